@@ -1,0 +1,5 @@
+"""The one error that users see."""
+
+
+class PendError(Exception):
+    """A fault the user can mend. The message is one line: the file or device, cause and cure."""

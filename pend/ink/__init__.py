@@ -1,0 +1,1 @@
+"""The ink types, and one module a file format."""
