@@ -1,0 +1,1 @@
+"""Gestures and taught symbols."""
