@@ -1,0 +1,65 @@
+"""JSON, one value a line or one in all, told apart by the shape of each value."""
+
+import json
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+from pend.ink import limits, rows
+from pend.ink.faults import InkFault, at_line, too_large
+from pend.ink.streams import Stream
+from pend.ink.types import Ink
+
+
+def read(stream: Stream) -> Iterator[Ink]:
+    for line, value in _values(stream.lines()):
+        with at_line(line):
+            yield from _pieces(value)
+
+
+def _pieces(value: Any) -> Iterator[Ink]:
+    if isinstance(value, dict) and "strokes" in value:
+        yield rows.piece(value)
+    else:
+        raise InkFault('this JSON holds no ink; a row needs "strokes", see docs/formats.md')
+
+
+def _values(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, Any]]:
+    first = next(lines, None)
+    if first is None:
+        return
+    try:
+        value = _parse(*first)
+    except InkFault:
+        second = next(lines, None)
+        if second is None or (first[1].startswith('{"') and second[1].startswith('{"')):
+            raise
+        yield first[0], _parse(first[0], _rejoined(chain([first, second], lines), first[0]))
+        return
+    yield first[0], value
+    for number, line in lines:
+        yield number, _parse(number, line)
+
+
+def _rejoined(lines: Iterator[tuple[int, str]], last: int) -> str:
+    text = bytearray()
+    for number, line in lines:
+        if len(text) + number - last + len(line) > limits.DOCUMENT_BYTES:
+            raise too_large("the unpacked file", limits.DOCUMENT_BYTES, "bytes")
+        text += b"\n" * (number - last) + line.encode()
+        last = number
+    return text.decode()
+
+
+def _parse(line: int, text: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        cause = "is cut off" if cut else f"is broken at column {error.colno}"
+        line += error.lineno - 1
+        raise InkFault(f"the JSON {cause}; mend the line or save the file again", line) from None
+    except (RecursionError, ValueError):
+        raise InkFault(
+            "the JSON nests too deeply or has an endless number; mend it", line
+        ) from None

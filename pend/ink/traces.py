@@ -1,0 +1,97 @@
+"""The checks that the points of every format pass, and how numbers are written back."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from pend.ink import limits
+from pend.ink.faults import InkFault, too_large
+from pend.ink.types import MS, PRESSURE, Ink, Trace
+
+_NOT_POINTS = "a point is not two to four numbers (x, y, ms, pressure); mend or remove it"
+
+
+def trace_of_points(points: Any) -> Trace:
+    """A trace from rows of x and y, then perhaps ms, then perhaps pressure."""
+    if not isinstance(points, list | np.ndarray):
+        raise InkFault("a stroke is not a list of points; mend or remove it")
+    trace = np.full((len(points), 4), np.nan)
+    if not len(points):
+        return trace
+    try:
+        try:
+            given = np.asarray(points, dtype=np.float64)
+        except ValueError:
+            given = np.array([[*point, None, None][:4] for point in points], dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InkFault(_NOT_POINTS) from None
+    if given.ndim != 2 or given.shape[1] < 2:
+        raise InkFault(_NOT_POINTS)
+    trace[:, : given.shape[1]] = given[:, :4]
+    return _checked(trace)
+
+
+def trace_of_columns(x: Any, y: Any, ms: Any = None, pressure: Any = None) -> Trace:
+    """A trace from parallel columns."""
+    try:
+        columns = [
+            None if column is None else np.asarray(column, dtype=np.float64)
+            for column in (x, y, ms, pressure)
+        ]
+    except (TypeError, ValueError, OverflowError):
+        raise InkFault("a stroke holds something other than numbers; mend or remove it") from None
+    if columns[0] is None or columns[1] is None or columns[0].ndim != 1:
+        raise InkFault("a stroke lacks its list of x or of y; mend or remove it")
+    trace = np.full((len(columns[0]), 4), np.nan)
+    for place, column in enumerate(columns):
+        if column is None or (place >= MS and not column.size):
+            continue
+        if column.shape != columns[0].shape:
+            raise InkFault("the lists of a stroke differ in length; mend or remove it")
+        trace[:, place] = column
+    return _checked(trace)
+
+
+def _checked(trace: Trace) -> Trace:
+    size = np.abs(trace)
+    if not (size[:, :MS] <= limits.MAGNITUDE).all():
+        raise InkFault("an x or y is NaN, missing or too large; mend or remove that point")
+    if (size[:, MS:] > limits.MAGNITUDE).any():
+        raise InkFault("a time or pressure is infinite or too large; mend or remove that point")
+    return trace
+
+
+def bounded(traces: Iterable[Trace]) -> list[Trace]:
+    """The traces of one piece, refused as soon as they are too many."""
+    kept: list[Trace] = []
+    points = 0
+    for trace in traces:
+        kept.append(trace)
+        points += len(trace)
+        if points > limits.PIECE_POINTS:
+            raise too_large("a piece of ink", limits.PIECE_POINTS, "points")
+        if len(kept) > limits.PIECE_TRACES:
+            raise too_large("a piece of ink", limits.PIECE_TRACES, "traces")
+    return kept
+
+
+def scale_pressure(traces: Sequence[Trace]) -> None:
+    """Brings pressure in device counts to 0..1; all zeros mean that none was measured."""
+    peak = max((np.fmax.reduce(trace[:, PRESSURE], initial=0.0) for trace in traces), default=0)
+    if peak == 0 or peak > 1:
+        for trace in traces:
+            trace[:, PRESSURE] /= peak or np.nan
+
+
+def has(ink: Ink, column: int) -> bool:
+    """Whether any point of the piece has a value in that column."""
+    return any(not np.isnan(trace[:, column]).all() for trace in ink.traces)
+
+
+def decimal(value: float) -> str:
+    """The shortest plain decimal that reads back as the same float."""
+    text = repr(value)
+    if "e" in text:
+        return np.format_float_positional(value, trim="-")
+    return text.removesuffix(".0")
