@@ -1,0 +1,142 @@
+"""A real daemon for a test, in folders of its own."""
+
+import math
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from unittest import mock
+
+from pend.client import Client, Unreachable
+
+PATIENCE = 150
+"""Seconds. Generous, since the first daemon on a machine compiles the recogniser."""
+
+PEND = [sys.executable, "-m", "pend"]
+_FOLDERS = {"XDG_RUNTIME_DIR": "run", "XDG_CONFIG_HOME": "config", "XDG_DATA_HOME": "data"}
+
+
+def wait_for(condition, timeout=60):
+    """Returns the first true value of `condition()`."""
+    end = time.monotonic() + timeout
+    while not (value := condition()):
+        assert time.monotonic() < end, f"still false after {timeout} s"
+        time.sleep(0.05)
+    return value
+
+
+def rows_of(ink):
+    """The samples of a piece as the `ink` operation takes them."""
+    return [[x, y, None if math.isnan(ms) else ms, p] for x, y, ms, p in ink.samples().tolist()]
+
+
+def words_of(events):
+    """The word events that stand once every `replaces` is applied, as a client works it out."""
+    words = []
+    for event in events:
+        if event["type"] in ("word", "gesture"):
+            gone = [i for i, word in enumerate(words) if word["id"] in event["replaces"]]
+            words = [word for word in words if word["id"] not in event["replaces"]]
+            if event["type"] == "word" and event["text"]:
+                words.insert(gone[0] if gone else len(words), event)
+    return words
+
+
+class Daemon:
+    """`pend serve` with these arguments. `root` is a folder like the `home` fixture's."""
+
+    def __init__(self, *arguments, root=None, env=None, command=PEND):
+        self.arguments = [str(argument) for argument in arguments]
+        if "--source" not in self.arguments:
+            self.arguments += ["--source", "none"]
+        self.command = command
+        self._own_root = root is None
+        self.root = Path(root or tempfile.mkdtemp(prefix="pend-"))
+        for name in _FOLDERS.values():
+            (self.root / name).mkdir(mode=0o700, exist_ok=True)
+        folders = {variable: str(self.root / name) for variable, name in _FOLDERS.items()}
+        outside = {k: v for k, v in os.environ.items() if k not in ("PEND_KEY", "NOTIFY_SOCKET")}
+        self.env = outside | folders | (env or {})
+        self.control = f"ipc://{self.root}/run/pend/control"
+        self.events = f"ipc://{self.root}/run/pend/events"
+        self.process = None
+        self._clients = []
+
+    def start(self, wait=True):
+        with (self.root / "daemon.log").open("a") as log:
+            self.process = subprocess.Popen(
+                [*self.command, "serve", *self.arguments],
+                env=self.env,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+            )
+        if wait:
+            wait_for(self._ready, PATIENCE)
+        return self
+
+    def stop(self):
+        """Sends SIGTERM and returns the exit code."""
+        self.process.terminate()
+        return self.process.wait(60)
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait(60)
+
+    @property
+    def log(self):
+        return (self.root / "daemon.log").read_text()
+
+    def client(self, *topics):
+        """A client that is closed with the daemon. Its subscriptions are live if a daemon runs."""
+        client = self._connect(topics)
+        self._clients.append(client)
+        if topics and self.process and self.process.poll() is None:
+            wait_for(lambda: client._fill() or client._online)
+        return client
+
+    def request(self, op, **keys):
+        """One operation on a connection of its own, so a `claim` made here does not last."""
+        with self._connect(()) as client:
+            return client.request(op, **keys)
+
+    def play(self, ink, source="test", end=True):
+        return self.request("ink", source=source, samples=rows_of(ink), end=end)
+
+    def run(self, *arguments, **options):
+        """Runs a `pend` command against this daemon."""
+        options = {"capture_output": True, "text": True, "timeout": PATIENCE, **options}
+        return subprocess.run([*PEND, *map(str, arguments)], env=self.env, **options)
+
+    def close(self):
+        for client in self._clients:
+            client.close()
+        if self.process:
+            self.kill()
+        if self._own_root:
+            shutil.rmtree(self.root, ignore_errors=True)
+
+    def __enter__(self):
+        try:
+            return self.start()
+        except BaseException:
+            self.close()
+            raise
+
+    def __exit__(self, *_):
+        self.close()
+
+    def _connect(self, topics):
+        with mock.patch.dict(os.environ, XDG_RUNTIME_DIR=self.env["XDG_RUNTIME_DIR"], PEND_KEY=""):
+            return Client(topics, timeout=PATIENCE)
+
+    def _ready(self):
+        assert self.process.poll() is None, f"the daemon left:\n{self.log}"
+        try:
+            return self.request("status")["state"] != "starting"
+        except Unreachable:
+            return False
