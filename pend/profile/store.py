@@ -1,0 +1,219 @@
+"""One writer's lessons, words and symbols."""
+
+import json
+import time
+import zlib
+from collections.abc import Hashable, Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+from sqlite3 import Connection
+from typing import Any
+
+import msgpack
+import numpy as np
+
+from pend.errors import PendError
+from pend.ink.types import Ink
+from pend.paths import data_dir
+from pend.profile.database import Damaged, Database
+from pend.profile.lesson import Lesson, Mark, tidy
+from pend.shapes.symbol import Symbol
+
+LONGEST_WORD = 100
+
+
+class Profile:
+    """Reading a profile that does not exist gives nothing and creates nothing."""
+
+    def __init__(self, folder: str | PathLike[str] | None = None) -> None:
+        self.folder = data_dir() if folder is None else Path(folder)
+        self.path = self.folder / "profile.sqlite3"
+        self._file = Database(self.path)
+
+    def stamp(self) -> Hashable:
+        """Differs after any change by any process, at the cost of one `stat`."""
+        return self._file.stamp()
+
+    def words(self) -> list[str]:
+        rows = self._rows("SELECT DISTINCT word FROM words ORDER BY word")
+        return [word for (word,) in rows]
+
+    def own_words(self) -> list[str]:
+        """The words that the user listed, without those that lessons brought."""
+        rows = self._rows("SELECT word FROM words WHERE lesson IS NULL ORDER BY word")
+        return [word for (word,) in rows]
+
+    def add_words(self, words: Iterable[str]) -> int:
+        """Returns how many were new."""
+        wanted = {checked_word(word) for word in words}
+        if not wanted:
+            return 0
+        new = wanted.difference(self.words())
+        self._file.write(lambda db: _add_words(db, wanted, None))
+        return len(new)
+
+    def remove_words(self, words: Iterable[str]) -> int:
+        """Returns how many were there."""
+        present = [(word,) for word in set(map(tidy, words)).intersection(self.words())]
+        if present:
+            self._file.write(lambda db: db.executemany("DELETE FROM words WHERE word = ?", present))
+        return len(present)
+
+    def symbols(self) -> list[Symbol]:
+        def query(db: Connection) -> list[Symbol]:
+            rows = db.execute("SELECT name, samples, text, action FROM symbols ORDER BY name")
+            return [Symbol(name, _unpacked(inks), *binding) for name, inks, *binding in rows]
+
+        return self._file.read(query, [])
+
+    def put_symbol(self, symbol: Symbol) -> None:
+        """Replaces a symbol of the same name."""
+        self._file.write(lambda db: _put_symbol(db, symbol))
+
+    def remove_symbol(self, name: str) -> bool:
+        if not self._rows("SELECT 1 FROM symbols WHERE name = ?", name):
+            return False
+        self._file.write(lambda db: db.execute("DELETE FROM symbols WHERE name = ?", (name,)))
+        return True
+
+    def lessons(self) -> list[Lesson]:
+        """Oldest first."""
+
+        def query(db: Connection) -> list[Lesson]:
+            columns = "ink, text, kind, marks, doubt, id, created"
+            return [_lesson(*r) for r in db.execute(f"SELECT {columns} FROM lessons ORDER BY id")]
+
+        return self._file.read(query, [])
+
+    def lesson_ids(self) -> list[int]:
+        """A lesson never changes: to teach its ink again gives it a new id."""
+        return [number for (number,) in self._rows("SELECT id FROM lessons ORDER BY id")]
+
+    def add(
+        self,
+        lessons: Sequence[tuple[Lesson, Iterable[str]]],
+        words: Iterable[str] = (),
+        symbols: Iterable[Symbol] = (),
+    ) -> list[int]:
+        """Keeps all of it or nothing. Each lesson comes with its new words. Returns their ids."""
+        taught = [(lesson, [checked_word(w) for w in new]) for lesson, new in lessons]
+        own, signs = [checked_word(word) for word in words], list(symbols)
+
+        def change(db: Connection) -> list[int]:
+            _add_words(db, own, None)
+            for symbol in signs:
+                _put_symbol(db, symbol)
+            return [_put_lesson(db, lesson, new) for lesson, new in taught]
+
+        return self._file.write(change) if taught or own or signs else []
+
+    def words_of_lessons(self) -> dict[int, list[str]]:
+        found: dict[int, list[str]] = {}
+        for lesson, word in self._rows("SELECT lesson, word FROM words WHERE lesson"):
+            found.setdefault(lesson, []).append(word)
+        return found
+
+    def remove_lessons(self, ids: Iterable[int]) -> int:
+        """Also drops the words that they brought and all that was learnt from them."""
+        present = set(ids).intersection(self.lesson_ids())
+        if present:
+            self._file.write(lambda db: _remove_lessons(db, present))
+        return len(present)
+
+    def forget(self) -> None:
+        """Empties the profile."""
+
+        def change(db: Connection) -> None:
+            for table in ("words", "lessons", "symbols", "learnt"):
+                db.execute(f"DELETE FROM {table}")
+
+        if self.path.exists():
+            self._file.write(change)
+
+    def learnt_from(self, model: str) -> list[int]:
+        """The lessons that `learnt` stems from."""
+        rows = self._rows("SELECT lessons FROM learnt WHERE model = ?", model)
+        return json.loads(rows[0][0]) if rows else []
+
+    def learnt(self, model: str) -> bytes | None:
+        """What was worked out from the lessons for this model. It can be worked out again."""
+        rows = self._rows("SELECT data FROM learnt WHERE model = ?", model)
+        return rows[0][0] if rows else None
+
+    def keep_learnt(self, model: str, lessons: Sequence[int], data: bytes) -> bool:
+        """Refuses if one of the lessons was forgotten in the meantime."""
+
+        def change(db: Connection) -> bool:
+            if not set(lessons) <= {number for (number,) in db.execute("SELECT id FROM lessons")}:
+                return False
+            db.execute("DELETE FROM learnt")
+            db.execute("INSERT INTO learnt VALUES (?, ?, ?)", (model, json.dumps(lessons), data))
+            return True
+
+        return self.path.exists() and self._file.write(change)
+
+    def _rows(self, query: str, *values: object) -> list[Any]:
+        return self._file.read(lambda db: db.execute(query, values).fetchall(), [])
+
+
+def checked_word(word: str) -> str:
+    word = tidy(word)
+    if not 0 < len(word) <= LONGEST_WORD or " " in word or not word.isprintable():
+        raise PendError(
+            f"{word[:40]!r} is not one word; use 1 to {LONGEST_WORD} characters and no space"
+        )
+    return word
+
+
+def _add_words(db: Connection, words: Iterable[str], lesson: int | None) -> None:
+    db.executemany("INSERT OR IGNORE INTO words VALUES (?, ?)", [(word, lesson) for word in words])
+
+
+def _put_symbol(db: Connection, symbol: Symbol) -> None:
+    row = (symbol.name, symbol.text, symbol.action, _packed(symbol.samples))
+    db.execute("INSERT OR REPLACE INTO symbols VALUES (?, ?, ?, ?)", row)
+
+
+def _put_lesson(db: Connection, lesson: Lesson, words: list[str]) -> int:
+    marks = json.dumps(lesson.marks) if lesson.marks else None
+    same = "SELECT id, text, marks FROM lessons WHERE digest = ?"
+    if old := db.execute(same, (lesson.digest,)).fetchone():
+        if old[1] == lesson.text and marks in (None, old[2]):
+            return int(old[0])
+        _remove_lessons(db, {old[0]})
+    row = (lesson.digest, lesson.kind, lesson.text, lesson.created or time.time(), marks)
+    added = "INSERT INTO lessons VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)"
+    number = db.execute(added, (*row, lesson.doubt, _packed([lesson.ink]))).lastrowid
+    assert number is not None
+    _add_words(db, words, number)
+    return number
+
+
+def _remove_lessons(db: Connection, ids: set[int]) -> None:
+    db.executemany("DELETE FROM lessons WHERE id = ?", [(number,) for number in ids])
+    for model, lessons in db.execute("SELECT model, lessons FROM learnt").fetchall():
+        if ids.intersection(json.loads(lessons)):
+            db.execute("DELETE FROM learnt WHERE model = ?", (model,))
+
+
+def _lesson(ink: bytes, text: str, kind: str, marks: str | None, *rest: Any) -> Lesson:
+    try:
+        marked = tuple(Mark(*mark) for mark in json.loads(marks or "[]"))
+        return Lesson(_unpacked(ink)[0], text, kind, marked, *rest)
+    except (ValueError, TypeError, AttributeError, PendError):
+        raise Damaged("a lesson cannot be read") from None
+
+
+def _packed(inks: Iterable[Ink]) -> bytes:
+    traces = [[trace.astype("<f8").tobytes() for trace in ink.traces] for ink in inks]
+    return zlib.compress(msgpack.packb(traces))
+
+
+def _unpacked(data: bytes) -> tuple[Ink, ...]:
+    try:
+        return tuple(
+            Ink([np.frombuffer(trace, "<f8").reshape(-1, 4).copy() for trace in traces])
+            for traces in msgpack.unpackb(zlib.decompress(data))
+        )
+    except (zlib.error, ValueError, TypeError):
+        raise Damaged("some of its ink fails its checksum") from None
