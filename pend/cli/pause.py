@@ -1,0 +1,15 @@
+"""Stops reading the pen, after publishing the open word. The pen is the pointer again."""
+
+import argparse
+
+from pend.cli.display import state_line
+from pend.client import Client
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    pass
+
+
+def run(args: argparse.Namespace) -> None:
+    with Client(()) as client:
+        print(state_line(client.request("pause")))

@@ -1,0 +1,84 @@
+"""A daemon as a child process, for the commands that bring their own."""
+
+import contextlib
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from typing import IO
+
+from pend.client import Client, Unreachable
+from pend.errors import PendError
+
+_PR_SET_PDEATHSIG = 1
+_GOODBYE_S = 10
+
+
+@contextlib.contextmanager
+def child_daemon(arguments: Sequence[str] = ()) -> Iterator["subprocess.Popen[str]"]:
+    """Runs `pend serve` with these arguments, from when it is ready until the block ends."""
+    prctl = ctypes.CDLL(None).prctl
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-m", "pend", "serve", *arguments],
+        stdin=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        env={name: value for name, value in os.environ.items() if name != "NOTIFY_SOCKET"},
+        start_new_session=True,  # Ctrl-C is the parent's, which may still want the last word
+        preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),  # also after kill -9
+    )
+    relay = threading.Thread(target=_relay, args=[process.stderr], daemon=True)
+    relay.start()
+    try:
+        with Client(()) as client:
+            while not _is_ready(client):
+                if process.poll() is not None:
+                    relay.join()
+                    raise PendError("the daemon did not start; `pend doctor` looks for the cause")
+                time.sleep(0.02)
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.wait(_GOODBYE_S)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+@contextlib.contextmanager
+def private_folders() -> Iterator[None]:
+    """Keeps this process and its children from the user's daemon, settings and profile."""
+    before = dict(os.environ)
+    # Not under $TMPDIR if it can be helped: a socket's path is short.
+    runtime = os.environ.get("XDG_RUNTIME_DIR", "")
+    base = runtime if os.access(runtime, os.W_OK) else None
+    with tempfile.TemporaryDirectory(prefix="pend-", dir=base) as root:
+        os.environ.pop("PEND_KEY", None)
+        os.environ.update(
+            XDG_RUNTIME_DIR=root, XDG_CONFIG_HOME=f"{root}/config", XDG_DATA_HOME=f"{root}/data"
+        )
+        try:
+            yield
+        finally:
+            os.environ.clear()
+            os.environ.update(before)
+
+
+def _relay(log: IO[str]) -> None:
+    with log:
+        for line in log:
+            if line != "pend: ready\n":
+                sys.stderr.write(line)
+
+
+def _is_ready(client: Client) -> bool:
+    try:
+        return bool(client.request("status")["state"] != "starting")
+    except Unreachable:
+        return False

@@ -1,0 +1,258 @@
+"""One pen, a tablet's or a client's: its pipeline, and the clocks that drive it."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pend.daemon import limits
+from pend.daemon.log import whereabouts
+from pend.events import Event, Word
+from pend.ink.types import MS, PRESSURE, Samples
+from pend.protocol import Message
+
+if TYPE_CHECKING:
+    from pend.daemon.core import Daemon
+    from pend.pipeline import Pipeline
+
+Rows = Samples | Sequence[Sequence[float]]
+
+_BATCH_S = 0.1
+"""Samples wait this long for company, but never past a pen-up: each call to the pipeline costs."""
+
+_BATCH_SAMPLES = 256
+_PREVIEW_SHARE = 0.01
+"""Of the processor, for previews in the middle of a trace."""
+
+_DEVICE_PATIENCE_S = 0.02
+CLIENT_PATIENCE_S = 0.25
+_UNTIMED_PAUSE_S = 0.6
+_UNTIMED_CLOSE_S = 5.0
+
+
+class Source:
+    """Time comes with the samples. Only when they stop does the daemon's own clock run on."""
+
+    def __init__(
+        self, daemon: "Daemon", name: str, *, client: bool = False, gestures: bool = True
+    ) -> None:
+        self.name, self.client = name, client
+        self.description: Message = {"name": name, "state": "writing" if client else "waiting"}
+        self.patience_s = CLIENT_PATIENCE_S if client else _DEVICE_PATIENCE_S
+        """How late samples may be before their absence counts as a pause."""
+        self.always = False
+        """Read even while the daemon is paused."""
+        self._daemon, self._transcript, self._gestures = daemon, daemon.transcript, gestures
+        self._pipeline: Pipeline | None = None
+        self._batch: list[Sequence[float]] = []
+        self._last: Sequence[float] = (0.0, 0.0, math.nan, 0.0)
+        self._heard = time.monotonic()
+        self._silence_s = 0.0
+        """How much of the time since `_heard` the pipeline has been told of."""
+        self._timer: asyncio.TimerHandle | None = None
+        self._new_ink = False
+        self._next_preview = 0.0
+        self._ghost: Word | None = None
+        self._opening = True
+        self._spaced_id: int | None = None
+
+    def describe(self, **keys: Any) -> None:
+        """Sets what `status` says of this source. None removes a key."""
+        merged = self.description | keys
+        self.description = {key: value for key, value in merged.items() if value is not None}
+        self._daemon.announce()
+
+    def feed(self, rows: Rows) -> None:
+        if not self._reads():
+            return
+        rows = rows.tolist() if isinstance(rows, np.ndarray) else rows
+        self._heard, self._silence_s = time.monotonic(), 0.0
+        self._mirror(rows)
+        batching = bool(self._batch)
+        lifted = False
+        for row in rows:
+            if row[PRESSURE] > 0:
+                self._new_ink = True
+            elif self._last[PRESSURE] > 0:
+                lifted = self._new_ink = True
+            self._last = row
+        self._batch += rows
+        if lifted or not self._batch or len(self._batch) >= _BATCH_SAMPLES:
+            self._work(lifted)
+        elif not batching:
+            self._wake_in(_BATCH_S, self._work)
+
+    def erase(self, rows: Rows) -> None:
+        if self._reads() and len(rows):
+            samples = np.array(rows, dtype=np.float64)
+            self._lift()
+            self._mirror(samples.tolist(), erase=True)
+            self._run(lambda pipeline: pipeline.erase(samples))
+            self._wait()
+
+    def leave(self) -> None:
+        """The pen has left the tablet, or the tablet the computer. Its words stay open."""
+        self._lift()
+        if self._pipeline:
+            self._run(lambda pipeline: pipeline.flush())
+        self._wait()
+
+    def close_words(self) -> None:
+        self._read_batch()
+        if self._pipeline:
+            self._run(lambda pipeline: pipeline.close())
+        self._wait()
+
+    def stop(self) -> None:
+        """No samples follow for now: ends the trace under way and closes all words."""
+        self._lift()
+        self.close_words()
+
+    def set_context(self, text: str) -> None:
+        if self._pipeline:
+            self._run(lambda pipeline: pipeline.set_context(text))
+        self._opening, self._spaced_id = True, None
+
+    def renew(self) -> None:
+        """Reads what follows afresh, with the daemon's present recogniser."""
+        self.close_words()
+        self._drop_pipeline()
+
+    def close(self) -> None:
+        self.stop()
+        self._wake_in(None, self.close)
+        self._daemon.forget_source(self)
+
+    def _reads(self) -> bool:
+        return self._daemon.loaded and (self.always or not self._daemon.paused)
+
+    def _mirror(self, rows: Sequence[Sequence[float]], **keys: bool) -> None:
+        if rows and self._daemon.events.wanted("ink"):
+            samples = [
+                [float(x), float(y), None if math.isnan(ms) else float(ms), float(pressure)]
+                for x, y, ms, pressure in rows
+            ]
+            event = {"type": "ink", "source": self.name, "samples": samples, **keys}
+            self._daemon.events.publish("ink", event)
+
+    def _lift(self) -> None:
+        if self._last[PRESSURE] > 0:
+            self._last = (*self._last[:PRESSURE], 0.0)
+            self._mirror([self._last])
+            self._batch.append(self._last)
+        self._read_batch()
+
+    def _read_batch(self) -> None:
+        if self._batch:
+            samples, self._batch = np.array(self._batch, dtype=np.float64), []
+            self._run(lambda pipeline: pipeline.feed(samples))
+
+    def _work(self, lifted: bool = False) -> None:
+        self._read_batch()
+        now = time.monotonic()
+        if self._new_ink and (lifted or now >= self._next_preview):
+            self._new_ink = False
+            if self._daemon.events.wanted("preview"):
+                began = time.thread_time()
+                self._run(self._preview)
+                self._next_preview = now + (time.thread_time() - began) / _PREVIEW_SHARE
+        self._wait()
+
+    def _preview(self, pipeline: "Pipeline") -> list[Event]:
+        word = pipeline.preview()
+        if word is not None and word.text:
+            self._ghost = self._spaced(word)
+            self._transcript.preview(self.name, self._ghost)
+        else:
+            self._clear_ghost()
+        return []
+
+    def _clear_ghost(self) -> None:
+        if self._ghost:
+            gone = replace(self._ghost, text="", literal="", alternatives=(), replaces=())
+            self._transcript.preview(self.name, gone)
+            self._ghost = None
+
+    def _wait(self) -> None:
+        """Sleeps until the pen's silence means something, or for ever."""
+        silence_s, action = self._next_step()
+        if silence_s == math.inf:
+            self._wake_in(None, action)
+            if self._last[PRESSURE] == 0:
+                self._clear_ghost()
+            return
+
+        def wake() -> None:
+            self._silence_s = silence_s
+            action()
+
+        self._wake_in(self._heard + silence_s + self.patience_s - time.monotonic(), wake)
+
+    def _next_step(self) -> tuple[float, Callable[[], None]]:
+        steps: list[tuple[float, Callable[[], None]]] = [
+            (limits.ABANDONED_S if self.client else math.inf, self.close)
+        ]
+        if self._pipeline and math.isnan(self._last[MS]):
+            if self._last[PRESSURE] == 0:
+                untimed = [(_UNTIMED_PAUSE_S, self.leave), (_UNTIMED_CLOSE_S, self.close_words)]
+                steps += [step for step in untimed if step[0] > self._silence_s]
+        elif self._pipeline and (deadline := self._pipeline.deadline) is not None:
+            # At least a little later than the last tick, so that no deadline can make a busy loop.
+            due_s = max((deadline - self._last[MS]) / 1000, self._silence_s + 0.01)
+            steps.append((due_s, lambda: self._tick(deadline)))
+        return min(steps, key=lambda step: step[0])
+
+    def _tick(self, ms: float) -> None:
+        self._run(lambda pipeline: pipeline.tick(ms))
+        self._wait()
+
+    def _wake_in(self, seconds: float | None, action: Callable[[], None]) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer = None if seconds is None else self._daemon.loop.call_later(seconds, action)
+
+    def _run(self, step: "Callable[[Pipeline], Sequence[Event]]") -> None:
+        """Takes one step of the pipeline and publishes what comes of it."""
+        try:
+            pipeline = self._pipeline or self._new_pipeline()
+            for event in step(pipeline):
+                self._publish(event)
+                if isinstance(event, Word) and event.text and (ink := pipeline.ink_of(event.id)):
+                    self._transcript.remember(event, ink)
+        except Exception as error:  # costs this source its open ink, and nobody else anything
+            self._drop_pipeline()
+            self._clear_ghost()
+            self._daemon.report(self.name, f"a word was lost: {whereabouts(error)}")
+
+    def _new_pipeline(self) -> "Pipeline":
+        options = {} if self._gestures else {"gestures": False}
+        self._pipeline = self._daemon.recognizer.pipeline(ids=self._transcript.ids, **options)
+        if self._transcript.context is not None:
+            self._pipeline.set_context(self._transcript.context)
+        return self._pipeline
+
+    def _drop_pipeline(self) -> None:
+        self._pipeline = None
+        self._opening, self._spaced_id = True, None
+
+    def _publish(self, event: Event) -> None:
+        if isinstance(event, Word) and event.text:
+            if self._needs_space(event):
+                event = self._spaced(event)
+                self._spaced_id = event.id
+            self._opening = False
+        elif self._spaced_id in event.replaces:
+            self._opening = True
+        self._ghost = None
+        self._transcript.publish(self.name, event)
+
+    def _needs_space(self, word: Word) -> bool:
+        """A pipeline cannot know that its first word follows the last one of another piece."""
+        return self._spaced_id in word.replaces or (self._opening and self._transcript.needs_space)
+
+    def _spaced(self, word: Word) -> Word:
+        return replace(word, space_before=True) if self._needs_space(word) else word
