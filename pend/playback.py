@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,14 +31,23 @@ class Chunk(NamedTuple):
     samples: Samples
 
 
-def play(client: Client, ink: Ink, source: str, speed: float = 1.0) -> Message:
-    """Plays one piece, and returns the daemon's answer once its last word is published."""
+def play(
+    client: Client,
+    ink: Ink,
+    source: str,
+    speed: float = 1.0,
+    wait: Callable[[float], object] = time.sleep,
+) -> Message:
+    """Plays one piece, and returns the daemon's answer once its last word is published.
+
+    `wait` passes the seconds until the next samples are due.
+    """
     ordered = in_writing_order(ink)
     keys = {"source": source, "gestures": ordered.gestures, "patience": _PATIENCE_S}
     began = time.monotonic()
     try:
         for due_s, samples in chunks(ordered.ink.samples(), speed):
-            time.sleep(max(0.0, began + due_s - time.monotonic()))
+            wait(max(0.0, began + due_s - time.monotonic()))
             if client.request("ink", samples=as_rows(samples), **keys)["dropped"]:
                 raise PendError("the daemon is paused and drops the ink; run `pend resume`")
     except KeyboardInterrupt:

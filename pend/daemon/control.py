@@ -91,7 +91,7 @@ class Control:
 
     def _connection(self, identity: bytes, frame: zmq.Frame) -> Connection:
         try:
-            descriptor = int(frame.get(zmq.SRCFD))  # type: ignore[arg-type]
+            descriptor = int(frame.get(zmq.SRCFD))
         except zmq.ZMQError:
             return Connection(identity)
         connection = self._connections.get(descriptor)

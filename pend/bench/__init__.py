@@ -1,0 +1,1 @@
+"""What `pend bench` measures."""

@@ -1,0 +1,191 @@
+"""The daemon as its user meets it: a real process, real sockets, and the kernel's own counters."""
+
+import ctypes
+import itertools
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from pend.client import Client
+from pend.daemon.child import child_daemon, private_folders
+from pend.errors import PendError
+from pend.ink.types import MS, PRESSURE, Ink, Samples, Trace
+from pend.playback import as_rows
+
+_SAMPLE_MS = 5.0
+_PAUSE_MS = 1000.0
+_LIFT_MS = 150.0
+_PEN_UPS = 500
+_RUNS = 5
+_NO_PEN = ["--source", "none"]
+
+
+class Figure(NamedTuple):
+    name: str
+    value: float
+    unit: str
+
+
+def measure(
+    pieces: Sequence[Ink], hours: float = 10, seconds: float = 20, first_start: bool = True
+) -> Iterator[Figure]:
+    """`hours` of ink are replayed fast for the memory; CPU use is watched for `seconds`."""
+    with private_folders():
+        if first_start:
+            yield Figure("first start ever", _first_start_s(), "s")
+        with child_daemon(_NO_PEN) as daemon, Client(("text", "preview")) as client:
+            yield from _commands()
+            yield from _pen_up_to_preview(client, pieces)
+            yield from _writing(daemon.pid, client, pieces, seconds)
+            yield from _idle(daemon.pid, seconds)
+            yield from _memory(daemon.pid, client, pieces, hours)
+        yield Figure("start to ready", statistics.median(_start_s() for _ in range(_RUNS)), "s")
+
+
+def _start_s() -> float:
+    began = time.perf_counter()
+    with child_daemon(_NO_PEN):
+        return time.perf_counter() - began
+
+
+def _first_start_s() -> float:
+    with private_folders(), tempfile.TemporaryDirectory() as empty:
+        os.environ.update(NUMBA_CACHE_DIR=empty, XDG_CACHE_HOME=empty)
+        return _start_s()
+
+
+def _commands() -> Iterator[Figure]:
+    for name, arguments in [
+        ("--help", ["--help"]),
+        ("status", ["status"]),
+        ("listen", ["listen", "--topics", "status"]),
+    ]:
+        times = [_first_line_ms(arguments) for _ in range(_RUNS)]
+        yield Figure(f"`pend {name}`, to its first line", statistics.median(times), "ms")
+
+
+def _first_line_ms(arguments: list[str]) -> float:
+    began = time.perf_counter()
+    command = [sys.executable, "-P", "-m", "pend", *arguments]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        if not (process.stdout and process.stdout.readline()):
+            raise PendError(f"`pend {arguments[0]}` printed nothing; run it to see why")
+        elapsed = time.perf_counter() - began
+        process.terminate()
+    return 1000 * elapsed
+
+
+def _pen_up_to_preview(client: Client, pieces: Sequence[Ink]) -> Iterator[Figure]:
+    """Each trace comes whole with its pen-up, so none of the work on it is done beforehand."""
+    delays = []
+    for trace in itertools.islice(_traces(pieces), _PEN_UPS):
+        rows = as_rows(trace)
+        client.drain()
+        began = time.perf_counter()
+        client.request("ink", source="bench", samples=rows)
+        while event := client.receive(0.1):
+            if event["type"] == "preview":
+                delays.append(1000 * (time.perf_counter() - began))
+                break
+        time.sleep(0.01)
+    client.request("ink", source="bench", end=True)
+    if not delays:
+        raise PendError("the ink gave no preview; measure with handwriting")
+    for name, share in [("median", 50), ("99th percentile", 99)]:
+        yield Figure(f"pen-up to preview, {name}", float(np.percentile(delays, share)), "ms")
+
+
+def _writing(pid: int, client: Client, pieces: Sequence[Ink], seconds: float) -> Iterator[Figure]:
+    """A request a sample, hovering too: the dearest way in which ink can arrive."""
+    began, cpu = time.monotonic(), _cpu_s(pid)
+    for row in _with_hover(_traces(pieces)):
+        if row[MS] > 1000 * seconds:
+            break
+        time.sleep(max(0.0, began + row[MS] / 1000 - time.monotonic()))
+        client.request("ink", source="bench", samples=[row])
+        client.drain()
+    share = (_cpu_s(pid) - cpu) / seconds
+    client.request("ink", source="bench", end=True)
+    yield Figure("CPU while writing at 200 Hz with previews", 100 * share, "%")
+
+
+def _idle(pid: int, seconds: float) -> Iterator[Figure]:
+    time.sleep(1)
+    cpu, wakes = _cpu_s(pid), _wakes(pid)
+    time.sleep(seconds)
+    yield Figure("CPU while idle", 100 * (_cpu_s(pid) - cpu) / seconds, "%")
+    yield Figure("wake-ups while idle", 60 * (_wakes(pid) - wakes) / seconds, "a minute")
+
+
+def _memory(pid: int, client: Client, pieces: Sequence[Ink], hours: float) -> Iterator[Figure]:
+    """One piece that never ends, as a tablet's."""
+    traces = _traces(pieces)
+    for mark in (hours / 10, hours):
+        ms = 0.0
+        while ms < mark * 3_600_000:
+            samples = np.concatenate(list(itertools.islice(traces, 20)))
+            client.request("ink", source="bench", samples=as_rows(samples))
+            client.drain()
+            ms = samples[-1, MS]
+        yield Figure(f"resident memory after {mark:g} h of ink", _megabytes(pid, "VmRSS"), "MB")
+    yield Figure("resident memory, peak", _megabytes(pid, "VmHWM"), "MB")
+
+
+def _traces(pieces: Sequence[Ink]) -> Iterator[Samples]:
+    """The pieces over and over, at 200 Hz on one clock; each trace ends with its pen-up."""
+    played = [[_at_200_hz(trace) for trace in ink.traces if len(trace)] for ink in pieces]
+    if not any(played):
+        raise PendError("there is no ink to measure with; give a file of handwriting")
+    ms = 0.0
+    for traces in itertools.cycle(played):
+        for trace in traces:
+            yield trace + np.array([0, 0, ms, 0])
+            ms += trace[-1, MS] + _LIFT_MS
+        ms += _PAUSE_MS
+
+
+def _at_200_hz(trace: Trace) -> Samples:
+    times = trace[:, MS] - trace[0, MS]
+    if not ((np.diff(times) >= 0).all() and times[-1] > 0):
+        times = 10.0 * np.arange(len(trace))
+    ms = np.arange(0, times[-1] + _SAMPLE_MS, _SAMPLE_MS)
+    x, y = (np.interp(ms, times, trace[:, axis]) for axis in (0, 1))
+    return Ink([np.column_stack([x, y, ms, np.ones_like(ms)])]).samples()
+
+
+def _with_hover(traces: Iterator[Samples]) -> Iterator[list[float]]:
+    for trace, following in itertools.pairwise(traces):
+        yield from trace.tolist()
+        steps = int((following[0, MS] - trace[-1, MS]) / _SAMPLE_MS)
+        hover = np.linspace(trace[-1], following[0], steps, endpoint=False)[1:]
+        hover[:, PRESSURE] = 0
+        yield from hover.tolist()
+
+
+def _cpu_s(pid: int) -> float:
+    """Of all threads, and far finer than the ticks in /proc."""
+    clock = ctypes.c_int()
+    ctypes.CDLL(None).clock_getcpuclockid(pid, ctypes.byref(clock))
+    return time.clock_gettime(clock.value)
+
+
+def _wakes(pid: int) -> int:
+    threads = Path(f"/proc/{pid}/task").iterdir()
+    return sum(_counter(thread, "voluntary_ctxt_switches") for thread in threads)
+
+
+def _megabytes(pid: int, name: str) -> float:
+    return _counter(Path(f"/proc/{pid}"), name) * 1024 / 1e6
+
+
+def _counter(process: Path, name: str) -> int:
+    lines = (process / "status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(f"{name}:"))
