@@ -1,0 +1,1 @@
+"""Pictures of handwriting to untimed ink. Needs the extra `scan`."""

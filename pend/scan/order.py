@@ -1,0 +1,53 @@
+"""From a black and white picture to traces, in the order and direction a pen would draw them."""
+
+import numpy as np
+from scipy.special import expit
+
+from pend.ink.types import Trace
+from pend.scan import habits
+from pend.scan.arcs import Arcs, Floats, Mask, find_arcs
+from pend.scan.postman import Costs, cheapest_trails
+
+_CHORD = 0.2  # in units of Arcs.size
+
+
+def recover_traces(mask: Mask) -> list[Trace]:
+    """Untimed traces in pixels, from left to right whatever line they are on."""
+    if not mask.any():
+        return []
+    arcs = find_arcs(mask)
+    options = habits.choices(arcs)
+    passes, links = habits.odds(options)
+    # With these costs, the cheapest tour is the one with the fewest expected mistakes.
+    chance = expit(passes)
+    costs = Costs(
+        skip=chance[:, habits.WALKED] - 0.5,
+        start=0.5 - chance[:, habits.START],
+        lift=0.5 - chance[:, habits.LIFT],
+        needed=needed(arcs),
+        before=options.before,
+        after=options.after,
+        link=0.5 - expit(links),
+    )
+    turn = arcs.points[arcs.first, 0] / arcs.size + passes[:, habits.DELAY]
+    trails = sorted(cheapest_trails(costs), key=lambda trail: turn[trail[0]])
+    return [_straight_lines(arcs, trail) for trail in trails]
+
+
+def needed(arcs: Arcs) -> Mask:
+    """The passes whose arc is too long, or too much on its own, to be a trick of thinning."""
+    return (arcs.length > 2 * arcs.pen) | (np.bincount(arcs.blob)[arcs.blob] == 2)
+
+
+def _straight_lines(arcs: Arcs, trail: list[int]) -> Trace:
+    """The trail as short chords, which keep the ends of each arc and so every cusp."""
+    stride = max(1, round(arcs.size * _CHORD))
+    corners: list[int] = []
+    for walked in trail:
+        first, last = int(arcs.first[walked]), int(arcs.first[walked ^ 1])
+        if corners and corners[-1] == first:
+            corners.pop()
+        corners += [*range(first, last, stride if last > first else -stride), last]
+    trace: Floats = np.full((len(corners), 4), np.nan)
+    trace[:, :2] = arcs.points[corners]
+    return trace
