@@ -139,11 +139,23 @@ class Tablet:
 
 
 @dataclass(frozen=True)
+class Typing:
+    """How `pend type` reaches other programs. `pend.desktop` checks the keys."""
+
+    way: str = _key("auto", _one_of("auto", "ibus", "wayland", "x11"))
+    key: str = _key("ctrl+alt+p", _TEXT)
+    revise: bool = _key(True, _FLAG)
+    doubt: float = _key(0.6, _FRACTION)
+    actions: dict[str, Any] = field(default_factory=dict, metadata={"check": _entries})
+
+
+@dataclass(frozen=True)
 class Config:
     version: int = _key(VERSION, _one_of(VERSION))
     language: str | None = _key(None, _TEXT)
     daemon: Daemon = field(default_factory=Daemon, metadata={"check": _table(Daemon)})
     writing: Writing = field(default_factory=Writing, metadata={"check": _table(Writing)})
+    type: Typing = field(default_factory=Typing, metadata={"check": _table(Typing)})
     tablet: tuple[Tablet, ...] = _key((), _tables(Tablet))
     gestures: dict[str, Any] = field(default_factory=dict, metadata={"check": _entries})
     """Checked by `pend.shapes`, since users add shapes of their own."""
