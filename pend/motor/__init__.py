@@ -1,0 +1,1 @@
+"""From the pen's movement to strokes and their features."""

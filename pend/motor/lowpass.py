@@ -1,0 +1,45 @@
+"""The 10 Hz low-pass: handwriting lies below it, and tremor and tablet noise above."""
+
+import numpy as np
+
+from pend.jit import kernel
+from pend.motor.resample import RATE_HZ
+from pend.motor.track import Floats, Indices, Track
+
+PASS_HZ = 10.0
+STOP_HZ = 30.0  # a wide transition band, since a narrow one rings at every cusp
+
+
+def design() -> Floats:
+    """The filter's taps. Training stores them in the model, as scipy.signal is slow to import."""
+    from scipy.signal import remez
+
+    taps: Floats = remez(15, [0, PASS_HZ, STOP_HZ, RATE_HZ / 2], [1, 0], fs=RATE_HZ)
+    return np.asarray(taps / taps.sum())
+
+
+def lowpass(track: Track, taps: Floats) -> Track:
+    """Filters each trace on its own, without delay and without moving its ends."""
+    return Track(_lowpass(track.points, track.starts, taps), track.starts)
+
+
+@kernel
+def _lowpass(points: Floats, starts: Indices, taps: Floats) -> Floats:
+    smooth = np.empty((len(points), 2))
+    reach = len(taps) // 2
+    for k in range(len(starts) - 1):
+        first, last = starts[k], starts[k + 1] - 1
+        for i in range(first, last + 1):
+            for axis in range(2):
+                here, moved = points[i, axis], 0.0
+                for j in range(i - reach, i + reach + 1):
+                    # Past its ends a trace is mirrored through the end point.
+                    if j < first:
+                        value = 2 * points[first, axis] - points[min(2 * first - j, last), axis]
+                    elif j > last:
+                        value = 2 * points[last, axis] - points[max(2 * last - j, first), axis]
+                    else:
+                        value = points[j, axis]
+                    moved += taps[j - i + reach] * (value - here)
+                smooth[i, axis] = here + moved
+    return smooth

@@ -1,0 +1,28 @@
+"""Several traces in one array, which is how the kernels take them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
+Indices = NDArray[np.int64]
+
+
+class Track(NamedTuple):
+    """Trace `i` is `points[starts[i] : starts[i + 1]]`, and is never empty."""
+
+    points: Floats
+    starts: Indices
+
+    @classmethod
+    def of(cls, traces: Sequence[Floats]) -> "Track":
+        starts = np.zeros(len(traces) + 1, np.int64)
+        np.cumsum([len(trace) for trace in traces], out=starts[1:])
+        return cls(np.concatenate(traces, dtype=np.float64), starts)
+
+    def traces(self) -> list[Floats]:
+        edges = self.starts.tolist()
+        return [self.points[edges[i] : edges[i + 1]] for i in range(len(edges) - 1)]
