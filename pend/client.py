@@ -69,6 +69,7 @@ class Client:
         self._inbox: deque[Message] = deque()
         self._text_seq: int | None = 0
         self._claim: str | None = None
+        self._claimed_in: str | None = None
         self._online = False
         self._backlog = 0
         self._requests = 0
@@ -82,9 +83,9 @@ class Client:
 
     def claim(self, name: str) -> None:
         """Has words sent to `name`, also by a daemon that starts later."""
-        self._claim = name
+        self._claim, self._claimed_in = name, None
         with contextlib.suppress(Unreachable):
-            self.request("claim", client=name)
+            self._claimed_in = self.request("claim", client=name)["session"]
 
     def release(self) -> None:
         name, self._claim = self._claim, None
@@ -245,7 +246,7 @@ class Client:
     def _hang_up(self) -> None:
         if self._online and "status" in self._topics:
             self._inbox.append({"v": VERSION, "type": "status", "state": "offline"})
-        self._online = False
+        self._online, self._claimed_in = False, None
         # The next daemon's greeting may have been read before this notice: ask for another.
         self._events.unsubscribe("status")
         self._events.subscribe("status")
@@ -253,7 +254,6 @@ class Client:
     def _take(self, topic: str, event: Message) -> None:
         if event["session"] != self.session:
             self.session = event["session"]
-            self._online = False
             if self._text_seq is not None:
                 self._text_seq = 0
         if topic == "text":
@@ -266,9 +266,11 @@ class Client:
             self._inbox.append(event)
 
     def _greeted(self, status: Message) -> None:
-        if not self._online and self._claim is not None and status["target"] is None:
+        if self._claim is not None and self._claimed_in != self.session:
+            self._claimed_in = self.session
             with contextlib.suppress(PendError):
-                self.request("claim", client=self._claim)
+                if self.request("status")["target"] is None:  # or the focus has moved on
+                    self.claim(self._claim)
         self._online = True
         self._reach(status["text_seq"])
 

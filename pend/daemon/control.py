@@ -1,7 +1,6 @@
 """The control socket. A connection is answered in order, and never waits for another."""
 
 import asyncio
-import inspect
 import struct
 from collections import deque
 from collections.abc import Awaitable, Callable
@@ -13,20 +12,23 @@ import zmq
 from pend.daemon import limits
 from pend.daemon.log import Allowance, log, whereabouts
 from pend.daemon.requests import Refusal, Request, parse
-from pend.daemon.sockets import Reader
+from pend.daemon.sockets import Reader, send
 from pend.errors import PendError
 from pend.protocol import Message
 
 Answer = Message | Awaitable[Message]
 Envelope = list[bytes]
 
+_SRCFD = int(zmq.SRCFD)
 _GOODBYE_MS = 200
 _OVERHEAD_BYTES = 1024
+_SMALL_BYTES = 1 << 15
 
 
 @dataclass(eq=False)
 class Connection:
     identity: bytes
+    open: bool = False
     allowance: Allowance = field(
         default_factory=lambda: Allowance(limits.REQUESTS_A_SECOND, limits.REQUEST_BURST)
     )
@@ -46,7 +48,7 @@ class Control:
         self._handle, self._gone = handle, gone
         self.socket = context.socket(zmq.ROUTER)
         self.socket.set(zmq.MAXMSGSIZE, limits.FRAME_BYTES)
-        self.socket.set(zmq.RCVHWM, 2)
+        self.socket.set(zmq.RCVHWM, 4)
         # ROUTER does not say who left. Its monitor does, by descriptor, which messages carry too.
         self._monitor = self.socket.get_monitor_socket(zmq.EVENT_ACCEPTED | zmq.EVENT_DISCONNECTED)
         self._connections: dict[int, Connection | None] = {}
@@ -64,11 +66,18 @@ class Control:
         connection = self._connections.pop(descriptor, None)
         if event == zmq.EVENT_ACCEPTED:
             self._connections[descriptor] = None
-        if connection and not connection.task:
-            self._gone(connection)
+        self._closed(connection)
+
+    def _closed(self, connection: Connection | None) -> None:
+        if connection:
+            connection.open = False
+            if not connection.task:
+                self._gone(connection)
 
     def _read_request(self) -> None:
-        frames = self.socket.recv_multipart(copy=False)
+        frames = [self.socket.recv(copy=False)]
+        while frames[-1].more:
+            frames.append(self.socket.recv(copy=False))
         # REQ ends its envelope with an empty frame; a DEALER need not send one.
         split = next((i + 1 for i, frame in enumerate(frames[:-1][:4]) if not len(frame)), 1)
         envelope = [frame.bytes for frame in frames[:split]]
@@ -80,7 +89,9 @@ class Control:
                 "busy", f"more than {most} requests a second; send fewer, larger ones"
             )
             self._send(connection, envelope, _error(refusal))
-        elif self._waiting_bytes > limits.WAITING_BYTES and (connection.task or len(body) > 4096):
+        elif self._waiting_bytes > limits.WAITING_BYTES and (
+            connection.task or len(body) > _SMALL_BYTES
+        ):
             refusal = Refusal("busy", "too many requests are waiting; wait for their answers")
             self._send(connection, envelope, _error(refusal))
         elif connection.task:
@@ -91,7 +102,7 @@ class Control:
 
     def _connection(self, identity: bytes, frame: zmq.Frame) -> Connection:
         try:
-            descriptor = int(frame.get(zmq.SRCFD))
+            descriptor = int(frame.get(_SRCFD))
         except zmq.ZMQError:
             return Connection(identity)
         connection = self._connections.get(descriptor)
@@ -99,9 +110,8 @@ class Control:
             self._comings.drain()
             connection = Connection(identity)
             if descriptor in self._connections:  # or else it has closed already
-                previous, self._connections[descriptor] = self._connections[descriptor], connection
-                if previous:
-                    self._gone(previous)
+                self._closed(self._connections[descriptor])
+                self._connections[descriptor], connection.open = connection, True
         return connection
 
     def _begin(self, connection: Connection, envelope: Envelope, body: bytes | memoryview) -> None:
@@ -109,13 +119,13 @@ class Control:
             answer = self._handle(parse(body, connection))
         except Exception as error:  # one request must not end the daemon
             answer = _error(error)
-        if inspect.isawaitable(answer):
+        if not isinstance(answer, dict):
             size = len(body) + _OVERHEAD_BYTES
             self._waiting_bytes += size
             connection.task = asyncio.create_task(self._finish(connection, envelope, answer, size))
         else:
             self._send(connection, envelope, answer)
-            if connection not in self._connections.values():
+            if not connection.open:
                 self._gone(connection)
 
     async def _finish(
@@ -135,7 +145,7 @@ class Control:
             await asyncio.sleep(0)
         if connection.task is this:
             connection.task = None
-            if connection not in self._connections.values():
+            if not connection.open:
                 self._gone(connection)
 
     def _send(self, connection: Connection, envelope: Envelope, answer: Message) -> None:
@@ -146,7 +156,7 @@ class Control:
         # Large answers pile up for a client that does not read them, so they count for more.
         connection.allowance.charge(len(body) // 1024)
         if not self.socket.closed:
-            self.socket.send_multipart([*envelope, body])
+            send(self.socket, *envelope, body)
         if connection.task:
             self._reader.check()
 

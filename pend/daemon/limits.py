@@ -4,6 +4,7 @@ FRAME_BYTES = 32 << 20
 """ZeroMQ hangs up on a larger frame without reading it."""
 
 NESTING = 16
+KEYS_A_MAP = 2000
 SAMPLES_A_REQUEST = 100_000
 VALUES_A_REQUEST = 5 * SAMPLES_A_REQUEST + 1000
 COORDINATE = 1e12

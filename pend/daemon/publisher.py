@@ -9,7 +9,7 @@ import msgpack
 import zmq
 
 from pend.daemon import limits
-from pend.daemon.sockets import Reader
+from pend.daemon.sockets import Reader, send
 from pend.protocol import VERSION, Message
 
 _TOPICS = ("text", "preview", "ink", "status")
@@ -37,8 +37,11 @@ class Publisher:
         self._reader = Reader(self.socket, self._read_subscription)
 
     def wanted(self, topic: str) -> bool:
-        self._reader.drain()
         return topic in self._wanted
+
+    def refresh(self) -> None:
+        """Takes in the subscriptions that the loop has not come to yet."""
+        self._reader.drain()
 
     def on_subscribe(self, topic: str, greet: Callable[[], object]) -> None:
         self._greeters[topic] = greet
@@ -50,8 +53,9 @@ class Publisher:
         self.seq[topic] = seq
         if topic == "text":
             self._texts.append(body)
+        self.refresh()
         if self.wanted(topic):
-            self.socket.send_multipart([topic.encode(), body])
+            send(self.socket, topic.encode(), body)
             self._reader.check()
 
     def texts_after(self, seq: int) -> list[Message]:

@@ -1,8 +1,8 @@
 """A control message, from bytes that may be anything to checked values."""
 
+import math
 from collections.abc import Sized
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any, NoReturn
 
 import msgpack
@@ -10,11 +10,16 @@ import numpy as np
 
 from pend.daemon import limits
 from pend.errors import PendError
-from pend.ink.types import MS, PRESSURE, Samples
+from pend.ink.types import Samples
 from pend.protocol import MESSAGE_BYTES, VERSION, Message
 
-_NUMBERS = {int, float, type(None)}
-_LARGEST = np.array([limits.COORDINATE, limits.COORDINATE, limits.MS, np.finfo(float).max])
+Row = tuple[float, float, float, float]
+
+_SAMPLES = (
+    f"a list of [x, y, ms, pressure]: finite numbers, x and y within {limits.COORDINATE:g}, "
+    "and ms may be nil"
+)
+_SHORT_BYTES = 4096
 
 
 class Refusal(PendError):
@@ -56,23 +61,27 @@ class Request:
     def flag(self, key: str, default: bool = False) -> bool:
         return bool(self._value(key, (bool,), "true or false", default))
 
+    def rows(self, key: str = "samples") -> list[Row]:
+        """Samples as plain tuples, which for the few of a live pen is cheaper than an array."""
+        rows = []
+        try:
+            for row in self._value(key, (list,), _SAMPLES, []):
+                x, y, ms, pressure = row if type(row) is list else ()
+                if ms is None:
+                    ms = math.nan
+                # Each comparison fails for NaN, and raises for what is no number.
+                if not (abs(x) <= limits.COORDINATE >= abs(y) and abs(pressure) < math.inf):
+                    raise ValueError
+                if abs(ms) > limits.MS:
+                    raise ValueError
+                rows.append((x, y, ms, min(pressure, 1.0) if pressure > 0 else 0.0))
+        except (TypeError, ValueError):
+            _must_be(key, _SAMPLES)
+        return rows
+
     def samples(self, key: str = "samples") -> Samples:
         """Rows of x, y, ms and pressure; a time that is not known becomes NaN."""
-        shape = "a list of [x, y, ms, pressure], all finite numbers, but ms may be nil"
-        rows = self._value(key, (list,), shape, [])
-        if not (
-            all(type(row) is list and len(row) == 4 for row in rows)
-            and _NUMBERS.issuperset(map(type, chain.from_iterable(rows)))
-        ):
-            _must_be(key, shape)
-        samples = np.array(rows, dtype=np.float64).reshape(-1, 4)
-        sound = np.abs(samples) <= _LARGEST
-        if not sound.all():
-            sound[:, MS] |= np.isnan(samples[:, MS])
-            if not sound.all():
-                _must_be(key, f"{shape}; x and y stay within {limits.COORDINATE:g}")
-        samples[:, PRESSURE] = np.minimum(np.maximum(samples[:, PRESSURE], 0.0), 1.0)
-        return samples
+        return np.array(self.rows(key), dtype=np.float64).reshape(-1, 4)
 
     def _value(self, key: str, kinds: tuple[type, ...], wanted: str, default: Any) -> Any:
         value = self.keys.get(key)
@@ -107,22 +116,23 @@ def _unpack(body: bytes | memoryview) -> object:
         return container
 
     try:
-        if len(body) > 4096:
-            # Lists are allocated at the length they claim: first see that the items are there.
-            walker = msgpack.Unpacker()
-            walker.feed(body)
-            walker.skip()
+        if len(body) <= _SHORT_BYTES:
+            return msgpack.unpackb(body)
+        # Lists are allocated at the length they claim: first see that the items are there.
+        walker = msgpack.Unpacker()
+        walker.feed(body)
+        walker.skip()
         return msgpack.unpackb(
             body,
             list_hook=count,
             object_hook=count,
-            max_array_len=min(len(body), limits.SAMPLES_A_REQUEST),
-            max_map_len=min(len(body), 1000),
+            max_array_len=limits.SAMPLES_A_REQUEST,
+            max_map_len=limits.KEYS_A_MAP,
         )
     except msgpack.StackError:
         raise _too_deep() from None
     except (ValueError, TypeError, OverflowError, msgpack.UnpackException) as error:
-        if "exceeds max_" in str(error) and len(body) > limits.SAMPLES_A_REQUEST:
+        if "exceeds max_" in str(error) and len(body) > _SHORT_BYTES:
             raise _too_many() from None
         raise _malformed() from None
 

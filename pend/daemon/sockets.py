@@ -13,6 +13,14 @@ _TURN_S = 0.005
 # Plain integers: pyzmq's flags are enums, whose arithmetic costs more than the call they go to.
 _EVENTS = int(zmq.EVENTS)
 _POLLIN = int(zmq.POLLIN)
+_MORE = int(zmq.SNDMORE)
+
+
+def send(socket: Socket, *frames: bytes) -> None:
+    """As `send_multipart` without its checks, which a request a sample would feel."""
+    for frame in frames[:-1]:
+        socket.send(frame, _MORE)
+    socket.send(frames[-1])
 
 
 class Reader:

@@ -1,6 +1,5 @@
 """A real daemon for a test, in folders of its own."""
 
-import math
 import os
 import shutil
 import subprocess
@@ -10,7 +9,10 @@ import time
 from pathlib import Path
 from unittest import mock
 
+import zmq
+
 from pend.client import Client, Unreachable
+from pend.playback import as_rows
 
 PATIENCE = 150
 """Seconds. Generous, since the first daemon on a machine compiles the recogniser."""
@@ -30,7 +32,7 @@ def wait_for(condition, timeout=60):
 
 def rows_of(ink):
     """The samples of a piece as the `ink` operation takes them."""
-    return [[x, y, None if math.isnan(ms) else ms, p] for x, y, ms, p in ink.samples().tolist()]
+    return as_rows(ink.samples())
 
 
 def words_of(events):
@@ -43,6 +45,26 @@ def words_of(events):
             if event["type"] == "word" and event["text"]:
                 words.insert(gone[0] if gone else len(words), event)
     return words
+
+
+def events_until(client, text_seq):
+    """What a client receives up to that `text` event; each answer to `ink` names the last one."""
+    events = []
+    while (
+        not events or events[-1]["type"] not in ("word", "gesture") or events[-1]["seq"] < text_seq
+    ):
+        events.append(client.receive(60))
+        assert events[-1], f"no text event {text_seq}"
+    return events
+
+
+def next_event(client, **keys):
+    """The next event that has these keys."""
+    while True:
+        event = client.receive(60)
+        assert event, f"no event with {keys}"
+        if keys.items() <= event.items():
+            return event
 
 
 class Daemon:
@@ -64,6 +86,7 @@ class Daemon:
         self.events = f"ipc://{self.root}/run/pend/events"
         self.process = None
         self._clients = []
+        self._context = zmq.Context()
 
     def start(self, wait=True):
         with (self.root / "daemon.log").open("a") as log:
@@ -112,9 +135,23 @@ class Daemon:
         options = {"capture_output": True, "text": True, "timeout": PATIENCE, **options}
         return subprocess.run([*PEND, *map(str, arguments)], env=self.env, **options)
 
+    def socket(self, kind, *topics):
+        """A plain REQ, DEALER or SUB socket, connected."""
+        socket = self._context.socket(kind)
+        socket.rcvtimeo, socket.linger = PATIENCE * 1000, 0
+        for topic in topics:
+            socket.subscribe(topic)
+        socket.connect(self.events if kind == zmq.SUB else self.control)
+        self._clients.append(socket)
+        return socket
+
+    def close_clients(self):
+        while self._clients:
+            self._clients.pop().close()
+
     def close(self):
-        for client in self._clients:
-            client.close()
+        self.close_clients()
+        self._context.destroy(linger=0)
         if self.process:
             self.kill()
         if self._own_root:

@@ -25,7 +25,7 @@ class _Focus:
         if not client:
             raise Refusal("bad_request", "`client` must be a name, and not empty")
         self._move(client, request.connection)
-        return {"target": client}
+        return {"target": client, "session": self._daemon.events.session}
 
     def release(self, request: Request) -> Message:
         if request.text("client") == self._transcript.target:

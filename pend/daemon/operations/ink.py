@@ -5,9 +5,8 @@ import asyncio
 from pend.daemon import limits
 from pend.daemon.control import Answer
 from pend.daemon.core import Daemon
-from pend.daemon.requests import Refusal, Request
+from pend.daemon.requests import Refusal, Request, Row
 from pend.daemon.source import CLIENT_PATIENCE_S, Source
-from pend.ink.types import Samples
 from pend.protocol import Message
 
 _SLICE = 256
@@ -18,17 +17,17 @@ def attach(daemon: Daemon) -> None:
     @daemon.operation("ink")
     def ink(request: Request) -> Answer:
         name = request.text("source", default="client")
-        samples = request.samples()
+        samples = request.rows()
         end, erase, always = request.flag("end"), request.flag("erase"), request.flag("always")
         gestures = request.flag("gestures", default=True)
         patience_s = request.number("patience", limits.ABANDONED_S, CLIENT_PATIENCE_S)
 
-        def read(part: Samples, last: bool) -> Message:
+        def read(part: list[Row], last: bool) -> Message:
             dropped = daemon.paused and not always
             if not dropped:
                 source = _source(daemon, name, gestures)
                 source.always, source.patience_s = always, patience_s
-                (source.erase if erase and len(part) else source.feed)(part)
+                (source.erase if erase and part else source.feed)(part)
             if last and end and name in daemon.sources and daemon.sources[name].client:
                 daemon.sources[name].close()
             return {"dropped": dropped, "text_seq": daemon.events.seq["text"]}
@@ -49,6 +48,7 @@ def _source(daemon: Daemon, name: str, gestures: bool) -> Source:
         if sum(source.client for source in daemon.sources.values()) >= limits.CLIENT_SOURCES:
             most = limits.CLIENT_SOURCES
             raise Refusal("busy", f"{most} pieces are open already; close them with `end`")
+        daemon.events.refresh()
         daemon.sources[name] = Source(daemon, name, client=True, gestures=gestures)
         daemon.announce()
     if not daemon.sources[name].client:
