@@ -11,6 +11,8 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
+from pend_drivers.types import Identity, Settings
+
 from pend.errors import PendError
 from pend.paths import config_dir
 
@@ -115,7 +117,7 @@ class Writing:
     """When the pen writes, and when it is the pointer."""
 
     mode: str = _key("toggle", _one_of("toggle", "hold", "always"))
-    button: str = _key("upper", _one_of("lower", "upper", "none"))
+    button: str = _key("any", _one_of("any", "lower", "upper", "none"))
     grab: bool = _key(True, _FLAG)
     notify: bool = _key(True, _FLAG)
 
@@ -159,6 +161,17 @@ class Config:
     tablet: tuple[Tablet, ...] = _key((), _tables(Tablet))
     gestures: dict[str, Any] = field(default_factory=dict, metadata={"check": _entries})
     """Checked by `pend.shapes`, since users add shapes of their own."""
+
+
+def tablet_settings(config: Config, identity: Identity, path: str = "") -> Settings:
+    """What the `[[tablet]]` tables that match say, the later over the earlier."""
+    names = f"{identity.name}\n{identity.vendor:04x}:{identity.product:04x}\n{path}".casefold()
+    chosen = {}
+    for table in config.tablet:
+        if (table.match or "").casefold() in names:
+            values = {name: getattr(table, name) for name in Settings._fields}
+            chosen |= {name: value for name, value in values.items() if value is not None}
+    return Settings(**chosen)
 
 
 def config_path() -> Path:

@@ -1,0 +1,1 @@
+"""Files of what a device sent, one module a format. `reader` plays any of them."""

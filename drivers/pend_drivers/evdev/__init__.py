@@ -1,0 +1,1 @@
+"""Any pen for which the kernel has a driver."""

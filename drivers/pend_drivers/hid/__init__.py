@@ -1,0 +1,1 @@
+"""Any pen that describes its reports in a HID report descriptor."""

@@ -1,0 +1,134 @@
+"""The desktop session, over D-Bus: the screen lock, sleep, and notices to the user."""
+
+import asyncio
+import os
+from collections.abc import Awaitable, Callable, Coroutine
+from typing import Any
+
+from jeepney import (
+    DBusAddress,
+    DBusErrorResponse,
+    HeaderFields,
+    MatchRule,
+    Message,
+    MessageFlag,
+    Properties,
+    message_bus,
+    new_method_call,
+)
+from jeepney.io.asyncio import DBusRouter, open_dbus_connection
+from jeepney.wrappers import unwrap_msg
+
+LOCKED, AWAY = "the screen is locked", "another session has the screen"
+
+_PATIENCE_S = 5
+_LOGIND = "org.freedesktop.login1"
+_SAVERS = [f"org.{who}.ScreenSaver" for who in ("freedesktop", "gnome", "cinnamon", "mate", "xfce")]
+_NOTICES = DBusAddress(
+    "/org/freedesktop/Notifications",
+    "org.freedesktop.Notifications",
+    "org.freedesktop.Notifications",
+)
+
+
+class Session:
+    """Without a bus, or without a desktop that reports its lock, it simply stays silent."""
+
+    def __init__(self, on_lock: Callable[[str | None], None], on_wake: Callable[[], None]) -> None:
+        self._on_lock, self._on_wake = on_lock, on_wake
+        self._reasons: dict[str, str | None] = {}
+        self._desktop: DBusRouter | None = None
+        self._notice_id = 0
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._spawn(self._follow("SYSTEM", self._watch_logind))
+        self._spawn(self._follow("SESSION", self._watch_savers))
+
+    def show(self, summary: str, body: str) -> None:
+        if self._desktop and len(self._tasks) < 8:
+            self._spawn(self._show(self._desktop, summary, body))
+
+    def close(self) -> None:
+        for task in self._tasks:
+            task.cancel()
+
+    def _spawn(self, work: Coroutine[None, None, None]) -> None:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    async def _follow(self, bus: str, watch: Callable[[DBusRouter], Awaitable[None]]) -> None:
+        try:
+            connection = await asyncio.wait_for(open_dbus_connection(bus), _PATIENCE_S)
+            async with connection, DBusRouter(connection) as router:
+                await watch(router)
+        except (OSError, EOFError, KeyError, ValueError, RuntimeError, DBusErrorResponse):
+            pass  # KeyError and RuntimeError are jeepney's words for an address it cannot use
+
+    async def _watch_logind(self, router: DBusRouter) -> None:
+        signals = await _subscribe(
+            router, MatchRule(type="signal", path_namespace="/org/freedesktop/login1")
+        )
+        while True:
+            self._set(_LOGIND, await _logind_reason(router))
+            await signals.get()
+            while not signals.empty():
+                signals.get_nowait()
+            self._on_wake()  # one of them is PrepareForSleep
+
+    async def _watch_savers(self, router: DBusRouter) -> None:
+        self._desktop = router
+        signals = await _subscribe(router, MatchRule(type="signal", member="ActiveChanged"))
+        for name in _SAVERS:
+            saver = DBusAddress("/" + name.replace(".", "/"), name, name)
+            if await _call(router, new_method_call(saver, "GetActive")) is True:
+                self._set("saver", LOCKED)
+        while True:
+            signal = await signals.get()
+            if signal.header.fields.get(HeaderFields.interface) in _SAVERS:
+                self._set("saver", LOCKED if signal.body == (True,) else None)
+
+    def _set(self, witness: str, reason: str | None) -> None:
+        if self._reasons.get(witness) != reason:
+            self._reasons[witness] = reason
+            self._on_lock(next(filter(None, self._reasons.values()), None))
+
+    async def _show(self, router: DBusRouter, summary: str, body: str) -> None:
+        hints = {"transient": ("b", True)}
+        notice = ("pend", self._notice_id, "input-tablet", summary, body, [], hints, 2500)
+        call = new_method_call(_NOTICES, "Notify", "susssasa{sv}i", notice)
+        shown = await _call(router, call, may_start=True)
+        self._notice_id = shown if isinstance(shown, int) else 0
+
+
+async def _logind_reason(router: DBusRouter) -> str | None:
+    """A service belongs to no session, so it asks for the user's graphical one."""
+
+    def get(path: str, kind: str, name: str) -> Awaitable[Any]:
+        return _call(router, Properties(DBusAddress(path, _LOGIND, f"{_LOGIND}.{kind}")).get(name))
+
+    display = await get(f"/org/freedesktop/login1/user/_{os.getuid()}", "User", "Display")
+    if not display or not display[1][0]:
+        return None
+    path = display[1][1]
+    if await get(path, "Session", "LockedHint") == ("b", True):
+        return LOCKED
+    # An open device stays readable after its rights have passed to the next user.
+    return AWAY if await get(path, "Session", "Active") == ("b", False) else None
+
+
+async def _subscribe(router: DBusRouter, rule: MatchRule) -> "asyncio.Queue[Message]":
+    signals: asyncio.Queue[Message] = asyncio.Queue(256)
+    router.filter(rule, queue=signals)
+    await _call(router, message_bus.AddMatch(rule))
+    return signals
+
+
+async def _call(router: DBusRouter, message: Message, may_start: bool = False) -> Any:
+    """The first value of the answer, or None if there is no such service."""
+    if not may_start:
+        message.header.flags |= MessageFlag.no_auto_start
+    try:
+        body = unwrap_msg(await asyncio.wait_for(router.send_and_get_reply(message), _PATIENCE_S))
+    except (DBusErrorResponse, TimeoutError):
+        return None
+    return body[0] if body else None
