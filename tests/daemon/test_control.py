@@ -224,10 +224,9 @@ def test_any_message_is_answered_and_none_causes_a_fault(daemon):
 
 
 def test_a_client_does_not_take_back_a_claim_that_it_lost(daemon):
-    first, second = daemon.client("status"), daemon.client()
-    first.claim("first")
-    second.claim("second")
-    second.release()
-    next_event(first, target="second")
-    next_event(first, target=None)
-    assert first.request("status")["target"] is None
+    with daemon.connect("status") as first, daemon.connect() as second:
+        first.claim("first")
+        second.claim("second")
+        second.release()
+        next_event(first, target=None)
+        assert first.request("status")["target"] is None

@@ -116,7 +116,7 @@ class Daemon:
 
     def client(self, *topics):
         """A client that is closed with the daemon. Its subscriptions are live if a daemon runs."""
-        client = self._connect(topics)
+        client = self.connect(*topics)
         self._clients.append(client)
         if topics and self.process and self.process.poll() is None:
             wait_for(lambda: client._fill() or client._online)
@@ -124,7 +124,7 @@ class Daemon:
 
     def request(self, op, **keys):
         """One operation on a connection of its own, so a `claim` made here does not last."""
-        with self._connect(()) as client:
+        with self.connect() as client:
             return client.request(op, **keys)
 
     def play(self, ink, source="test", end=True):
@@ -167,7 +167,7 @@ class Daemon:
     def __exit__(self, *_):
         self.close()
 
-    def _connect(self, topics):
+    def connect(self, *topics):
         with mock.patch.dict(os.environ, XDG_RUNTIME_DIR=self.env["XDG_RUNTIME_DIR"], PEND_KEY=""):
             return Client(topics, timeout=PATIENCE)
 
