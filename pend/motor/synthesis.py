@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pend.ink.types import Ink, Trace
 from pend.motor.letters import STEP, Curve, Letter, bezier, designed, evenly
 
-Hand = Mapping[str, Sequence[Letter]]
+OwnLetters = Mapping[str, Sequence[Letter]]
 """A writer's own shapes for each character."""
 
 X_HEIGHT_MM = 4.0
@@ -24,7 +24,7 @@ _WORD_PAUSE_MS = 220.0
 _LETTER_GAP, _WORD_GAP, _LINE_PITCH = 0.3, 1.7, 4.5
 
 
-def write(text: str, seed: int = 0, hand: Hand | None = None) -> Ink:
+def write(text: str, seed: int = 0, hand: OwnLetters | None = None) -> Ink:
     """`text` as timed ink in millimetres, in the synthetic hand or with the letters of `hand`.
 
     Each seed gives another slant, size and unsteadiness. The first baseline is at y = 12.
@@ -52,7 +52,7 @@ def write(text: str, seed: int = 0, hand: Hand | None = None) -> Ink:
     return Ink(traces, text=text, writer="synthetic")
 
 
-def _choose(character: str, hand: Hand | None, random: np.random.Generator) -> Letter:
+def _choose(character: str, hand: OwnLetters | None, random: np.random.Generator) -> Letter:
     if hand and (own := hand.get(character)):
         return own[random.integers(len(own))]
     return designed(character)
