@@ -1,7 +1,10 @@
-"""What a reader or writer raises; `files` adds the file's name."""
+"""What a reader or writer raises, and how it comes to name the file and the line."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
+
+from pend.errors import PendError
 
 CUT_OFF = "the file is damaged or cut off; save or copy it again"
 
@@ -34,3 +37,16 @@ def quoted(value: object) -> str:
     """A value from a file, short and printable enough for a one-line message."""
     text = repr(value)
     return text if len(text) <= 40 else text[:39] + "…"
+
+
+@contextmanager
+def in_file(path: Path) -> Iterator[None]:
+    """Turns faults into the one line that the user sees."""
+    try:
+        yield
+    except InkFault as fault:
+        place = f"{path}, line {fault.line}" if fault.line else path
+        raise PendError(f"{place}: {fault}") from None
+    except OSError as error:
+        cause = error.strerror or error
+        raise PendError(f"{path}: {cause}; check the path, its rights and free space") from None

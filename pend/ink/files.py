@@ -3,68 +3,135 @@
 import gzip
 import lzma
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import Any
 
 from pend.errors import PendError
-from pend.ink import json_files, rows
-from pend.ink.faults import InkFault
+from pend.ink import (
+    archives,
+    iam,
+    inkml,
+    json_files,
+    markup,
+    pdf,
+    remarkable,
+    rows,
+    svg,
+    table,
+    unipen,
+    xournal,
+)
+from pend.ink.faults import InkFault, in_file, quoted
 from pend.ink.output import replacing
 from pend.ink.streams import Stream
 from pend.ink.types import Ink
 
-WRITERS: dict[str, Callable[[Iterable[Ink]], Iterator[str]]] = {
+_WRITERS: dict[str, Callable[[Iterable[Ink]], Iterator[str] | Iterator[bytes]]] = {
     ".jsonl": rows.write,
     ".ndjson": rows.write,
     ".json": rows.write,
+    ".inkml": inkml.write,
+    ".xml": inkml.write,
+    ".unipen": unipen.write,
+    ".unp": unipen.write,
+    ".dat": unipen.write,
+    ".csv": table.write,
+    ".svg": svg.write,
+    ".pdf": pdf.write,
 }
 _COMPRESSORS: dict[str, Callable[..., Any]] = {".xz": lzma.open, ".gz": gzip.open}
+_XML_READERS = {
+    "ink": inkml.read,
+    "xournal": xournal.read,
+    "WhiteboardCaptureSession": iam.read,
+    "svg": svg.read,
+}
+_PICTURE = re.compile(
+    rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]|RIFF....WEBP|BM....\0\0\0\0|GIF8[79]a", re.DOTALL
+)
+_UNREADABLE = {
+    b"%PDF-": "pend reads no PDF; make pictures of its pages with `pdftoppm -r 300 -png`",
+    b"\xd0\xcf\x11\xe0": "pend reads no old or locked Office file; save it as .pptx or CSV",
+}
+_SEE_FORMATS = "docs/formats.md lists what pend reads"
 
 
 def read_ink(path: str | os.PathLike[str]) -> Iterator[Ink]:
     """The pieces of ink in a file, whose content tells its format. `-` is standard input."""
     path = Path(path)
-    with (
-        _named(path),
-        nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file,
-    ):
+    piped = str(path) == "-"
+    with in_file(path), nullcontext(sys.stdin.buffer) if piped else path.open("rb") as file:
         yield from _read(Stream(file).unpacked(), path)
 
 
 def write_ink(path: str | os.PathLike[str], pieces: Iterable[Ink]) -> None:
     """Writes the format that the extension names. A failure leaves an existing file as it was."""
     path = Path(path)
-    compressor = _COMPRESSORS.get(path.suffix.lower())
-    writer = WRITERS.get((path.with_suffix("") if compressor else path).suffix.lower())
-    if writer is None:
-        raise PendError(f"{path}: the extension names no format; use {', '.join(WRITERS)}")
-    with _named(path), ExitStack() as stack:
+    writer = _WRITERS[output_format(path)]
+    with in_file(path), ExitStack() as stack:
         file = stack.enter_context(replacing(path))
-        if compressor:
+        if compressor := _COMPRESSORS.get(path.suffix.lower()):
             file = stack.enter_context(compressor(file, "wb"))
-        for text in writer(pieces):
-            file.write(text.encode(errors="replace"))
+        for part in writer(pieces):
+            file.write(part.encode(errors="replace") if isinstance(part, str) else part)
+
+
+def output_format(path: Path) -> str:
+    """The extension that decides what `write_ink` writes, such as `.csv` for `a.csv.gz`."""
+    suffix = (path.with_suffix("") if path.suffix.lower() in _COMPRESSORS else path).suffix.lower()
+    if suffix not in _WRITERS:
+        raise PendError(f"{path}: the extension names no format; use {', '.join(_WRITERS)}")
+    return suffix
 
 
 def _read(stream: Stream, path: Path) -> Iterator[Ink]:
-    opening = stream.opening()
+    if _PICTURE.match(stream.head):
+        return _read_picture(stream)
+    if stream.head.startswith(archives.MAGIC):
+        return archives.read(stream.whole())
+    if stream.head.startswith(remarkable.MAGIC):
+        return iter([remarkable.page(stream.whole())])
+    for magic, message in _UNREADABLE.items():
+        if stream.head.startswith(magic):
+            raise InkFault(message)
+    return _read_text(stream, path)
+
+
+def _read_text(stream: Stream, path: Path) -> Iterator[Ink]:
+    opening = stream.opening().lstrip()
     if not opening:
         raise InkFault("the file is empty; give one that holds ink", 1)
-    if opening.startswith(("{", "[")):
+    if re.match(r"\{|\[\s*([\[{\]]|$)", opening):
         return json_files.read(stream)
-    raise InkFault("this is not an ink file; docs/formats.md lists what pend reads", 1)
+    if opening.startswith("<"):
+        return _read_xml(stream.text())
+    if "application/inkml+xml" in opening or re.match(r"--.+\nContent-", opening):
+        return _read_xml(inkml.within_multipart(stream.text()))
+    from pend.ink import captures  # brings in the drivers and the settings
+
+    if captures.is_capture(opening, path.name):
+        return captures.read_capture(stream.lines())
+    if unipen.SIGNATURE.search(opening):
+        return unipen.read_text(stream.text("latin-1"), path)
+    if layout := table.layout(stream.opening()):
+        return table.read(stream.text("cp1252"), layout)
+    raise InkFault(f"this is no ink file, nor a table with columns x and y; {_SEE_FORMATS}", 1)
 
 
-@contextmanager
-def _named(path: Path) -> Iterator[None]:
+def _read_xml(text: str) -> Iterator[Ink]:
+    root = markup.parse(text)
+    if root.tag not in _XML_READERS:
+        raise InkFault(f"XML of the kind {quoted(root.tag)} is no ink; {_SEE_FORMATS}", root.line)
+    return _XML_READERS[root.tag](root)
+
+
+def _read_picture(stream: Stream) -> Iterator[Ink]:
     try:
-        yield
-    except InkFault as fault:
-        place = f"{path}, line {fault.line}" if fault.line else path
-        raise PendError(f"{place}: {fault}") from None
-    except OSError as error:
-        cause = error.strerror or error
-        raise PendError(f"{path}: {cause}; check the path, its rights and free space") from None
+        from pend.scan.pictures import read_picture
+    except ModuleNotFoundError:
+        raise InkFault("pictures need an extra: pip install 'pend-daemon[scan]'") from None
+    return read_picture(stream.whole())

@@ -1,14 +1,17 @@
 """JSON, one value a line or one in all, told apart by the shape of each value."""
 
 import json
+import logging
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from pend.ink import limits, rows
+from pend.ink import limits, myscript, rows, signature_pad
 from pend.ink.faults import InkFault, at_line, too_large
 from pend.ink.streams import Stream
 from pend.ink.types import Ink
+
+_log = logging.getLogger(__name__)
 
 
 def read(stream: Stream) -> Iterator[Ink]:
@@ -18,10 +21,21 @@ def read(stream: Stream) -> Iterator[Ink]:
 
 
 def _pieces(value: Any) -> Iterator[Ink]:
-    if isinstance(value, dict) and "strokes" in value:
+    if _is_row(value):
         yield rows.piece(value)
+    elif isinstance(value, list) and value and all(map(_is_row, value)):
+        yield from map(rows.piece, value)
+    elif ink := myscript.piece(value) or signature_pad.piece(value):
+        yield ink
     else:
         raise InkFault('this JSON holds no ink; a row needs "strokes", see docs/formats.md')
+
+
+def _is_row(value: Any) -> bool:
+    if not isinstance(value, dict) or "strokes" not in value:
+        return False
+    strokes = value["strokes"]
+    return not (isinstance(strokes, list) and strokes and isinstance(strokes[0], dict))
 
 
 def _values(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, Any]]:
@@ -32,20 +46,31 @@ def _values(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, Any]]:
         value = _parse(*first)
     except InkFault:
         second = next(lines, None)
-        if second is None or (first[1].startswith('{"') and second[1].startswith('{"')):
+        if second is None or ("[[[" in first[1] and second[1].startswith("{")):
             raise
         yield first[0], _parse(first[0], _rejoined(chain([first, second], lines), first[0]))
         return
     yield first[0], value
+    recording = isinstance(value, dict) and "recording" in value
     for number, line in lines:
-        yield number, _parse(number, line)
+        try:
+            value = _parse(number, line)
+        except InkFault:
+            # A crash during `pend record` cuts the last row short, and must not cost the others.
+            if not recording or next(lines, None):
+                raise
+            _log.warning(
+                "the recording was cut off at line %d; the rows before it are whole", number
+            )
+            return
+        yield number, value
 
 
 def _rejoined(lines: Iterator[tuple[int, str]], last: int) -> str:
     text = bytearray()
     for number, line in lines:
-        if len(text) + number - last + len(line) > limits.DOCUMENT_BYTES:
-            raise too_large("the unpacked file", limits.DOCUMENT_BYTES, "bytes")
+        if len(text) + number - last + len(line) > limits.LINE_BYTES:
+            raise too_large("the unpacked file", limits.LINE_BYTES, "bytes")
         text += b"\n" * (number - last) + line.encode()
         last = number
     return text.decode()

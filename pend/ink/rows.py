@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pend.ink.faults import InkFault
-from pend.ink.traces import bounded, has, trace_of_points
+from pend.ink.traces import bounded, drawn, trace_of_points
 from pend.ink.types import MS, PRESSURE, Ink, Trace
 
 _OWN_KEYS = ("strokes", "text", "writer", "pressures")
@@ -41,10 +41,11 @@ def write(pieces: Iterable[Ink]) -> Iterator[str]:
         row = {"text": ink.text, "writer": ink.writer}
         known: dict[str, Any] = {key: value for key, value in row.items() if value is not None}
         known |= {key: value for key, value in ink.extra.items() if key not in _OWN_KEYS}
-        known["strokes"] = [_points(trace) for trace in ink.traces]
-        if has(ink, PRESSURE) and any(_pressure_without_time(trace) for trace in ink.traces):
+        traces = drawn(ink)
+        known["strokes"] = [_points(trace) for trace in traces]
+        if any(_pressure_without_time(trace) for trace in traces):
             # A point has no place for pressure unless it has a time.
-            known["pressures"] = [list(map(_number, t[:, PRESSURE].tolist())) for t in ink.traces]
+            known["pressures"] = [list(map(_number, t[:, PRESSURE].tolist())) for t in traces]
         yield json.dumps(known, ensure_ascii=False, separators=(",", ":")) + "\n"
 
 

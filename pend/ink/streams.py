@@ -59,11 +59,13 @@ class Stream:
             chunk = self._read()
 
     def whole(self, limit: int = limits.DOCUMENT_BYTES) -> bytes:
-        return b"".join(self.chunks(limit))
+        content = io.BytesIO()
+        content.writelines(self.chunks(limit))
+        return content.getvalue()
 
     def opening(self) -> str:
         """The first of the text, good enough to tell the format by."""
-        return self.head.decode(self._encoding(), "replace").lstrip("\ufeff").lstrip()
+        return _tidied(self.head.decode(self._encoding(), "replace"))
 
     def text(self, legacy: str | None = None) -> str:
         """All of the text. `legacy` is the format's own encoding, for what is not UTF-8."""
@@ -75,7 +77,7 @@ class Stream:
             if legacy is None or encoding != "utf-8":
                 raise _not_text(error, encoding, 0) from None
             text = content.decode(legacy, "replace")
-        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        return _tidied(text)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, with their numbers, in bounded memory."""
@@ -84,8 +86,8 @@ class Stream:
             first, *rest = text.split("\n") if text.strip("\n") else (text[:0], *text[:1])
             parts.append(first)
             size += len(first)
-            if size > limits.DOCUMENT_BYTES:
-                fault = too_large("a line", limits.DOCUMENT_BYTES, "bytes")
+            if size > limits.LINE_BYTES:
+                fault = too_large("a line", limits.LINE_BYTES, "bytes")
                 raise InkFault(str(fault), number)
             if rest:
                 for offset, line in enumerate(["".join(parts), *rest[:-1]]):
@@ -141,6 +143,11 @@ class _Rewound:
 
     def read(self, size: int) -> bytes:
         return self._head.read(size) or self._file.read(size)
+
+
+def _tidied(text: str) -> str:
+    """With plain line ends, and without the marks that some programs put around a file."""
+    return text.strip("\ufeff\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _not_text(error: UnicodeError, encoding: str, lines: int) -> InkFault:

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pend.ink import limits
-from pend.ink.faults import InkFault, too_large
-from pend.ink.types import MS, PRESSURE, Ink, Trace
+from pend.ink.faults import InkFault, quoted, too_large
+from pend.ink.types import MS, PRESSURE, Ink, Trace, X, Y
 
 _NOT_POINTS = "a point is not two to four numbers (x, y, ms, pressure); mend or remove it"
 
@@ -84,9 +85,46 @@ def scale_pressure(traces: Sequence[Trace]) -> None:
             trace[:, PRESSURE] /= peak or np.nan
 
 
-def has(ink: Ink, column: int) -> bool:
-    """Whether any point of the piece has a value in that column."""
-    return any(not np.isnan(trace[:, column]).all() for trace in ink.traces)
+def left_out() -> Trace:
+    """Stands for a stroke that is no writing, so that the later ones keep their index."""
+    return np.empty((0, 4))
+
+
+def drawn(ink: Ink) -> list[Trace]:
+    return [trace for trace in ink.traces if len(trace)]
+
+
+def bounds(traces: Sequence[Trace]) -> tuple[float, float, float, float]:
+    """Left, top, right and bottom; zeros if there is no point."""
+    points = np.concatenate([left_out(), *traces])[:, :MS]
+    if not len(points):
+        return 0.0, 0.0, 0.0, 0.0
+    (left, top), (right, bottom) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+    return left, top, right, bottom
+
+
+def pen_width(traces: Sequence[Trace]) -> float:
+    """A line width that suits the size of the writing, for formats that must have one."""
+    heights = [np.ptp(trace[:, Y]) or np.ptp(trace[:, X]) for trace in traces]
+    return float(np.median(heights or [0])) / 14 or 1.0
+
+
+def numbers(text: str) -> NDArray[np.float64]:
+    """The numbers of a text that has white space between them."""
+    words = text.split(None, 8 * limits.PIECE_POINTS)
+    if len(words) > 8 * limits.PIECE_POINTS:
+        raise too_large("a piece of ink", limits.PIECE_POINTS, "points")
+    try:
+        return np.array(words, dtype=np.float64)
+    except ValueError:
+        return np.array([number(word) for word in words])
+
+
+def number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InkFault(f"{quoted(text)} is not a number; mend or remove it") from None
 
 
 def decimal(value: float) -> str:
