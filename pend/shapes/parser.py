@@ -112,5 +112,5 @@ class _Parse:
 
     def _piece(self, first: int, last: int) -> Piece:
         if (first, last) not in self._pieces:
-            self._pieces[first, last] = Piece(self._figure.vertices[first : last + 1])
+            self._pieces[first, last] = Piece(self._figure, first, last)
         return self._pieces[first, last]

@@ -72,9 +72,10 @@ class Figure:
 class Piece:
     """The ink from one characteristic point to a later one."""
 
-    def __init__(self, vertices: list[complex]) -> None:
-        self.vertices = vertices
-        self.start, self.end = vertices[0], vertices[-1]
+    def __init__(self, figure: Figure, first: int, last: int) -> None:
+        self.figure = figure
+        self.vertices = figure.vertices[first : last + 1]
+        self.start, self.end = self.vertices[0], self.vertices[-1]
         self.chord = self.end - self.start
 
     @cached_property
@@ -141,6 +142,7 @@ ATTRIBUTES: dict[str, Callable[[Piece], float]] = {
     "dx": lambda p: p.chord.real,
     "dy": lambda p: p.chord.imag,
     "length": lambda p: p.length,
+    "share": lambda p: p.length / p.figure.size,
     "chord": lambda p: abs(p.chord),
     "angle": lambda p: heading(p.chord),
     "angle0": lambda p: heading(p.steps[0]) if p.steps else 0.0,

@@ -1,0 +1,97 @@
+"""Which shapes are looked for and what each does: the grammars, joined with the settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+from pend.config import config_error, load_config
+from pend.errors import PendError
+from pend.paths import config_dir
+from pend.shapes.grammar import Grammar
+from pend.shapes.symbol import ACTION
+
+ERASER = "eraser"
+"""The eraser end is bound like a shape, but no rule describes it."""
+
+_DEFAULTS = {
+    **{name: name for name in ("scratch-out", "backspace", "newline", "space", "tab", "undo")},
+    "strike-out": "scratch-out",
+    ERASER: "scratch-out",
+}
+
+
+class Binding(NamedTuple):
+    """One of the two."""
+
+    action: str | None = None
+    text: str | None = None
+
+
+@dataclass(frozen=True)
+class Gestures:
+    grammar: Grammar
+    bindings: Mapping[str, Binding]
+    """Only the shapes that are switched on."""
+
+    @classmethod
+    def of(cls, settings: Mapping[str, object], grammar: Grammar | None = None) -> "Gestures":
+        """`settings` is the `[gestures]` table. A shape of the user's own is its own action."""
+        grammar = grammar or shipped_grammar()
+        own = [name for name in grammar.shapes if name not in shipped_grammar().shapes]
+        bindings = {name: _usual(name) for name in [*_DEFAULTS, *own]}
+        for name, value in settings.items():
+            if name == "enabled":
+                if not isinstance(value, bool):
+                    raise config_error(("gestures", name), "must be true or false")
+            elif name not in (*grammar.shapes, ERASER):
+                known = ", ".join([*grammar.shapes, ERASER])
+                raise config_error(("gestures", name), f"is not a shape; use one of {known}")
+            elif value is False:
+                bindings.pop(name, None)
+            else:
+                bindings[name] = _binding(name, value)
+        if settings.get("scratch-out") is False and "strike-out" not in settings:
+            del bindings["strike-out"]
+        return cls(grammar, bindings if settings.get("enabled", True) else {})
+
+
+NO_GESTURES = Gestures(Grammar(), {})
+
+
+def configured() -> Gestures:
+    """The gestures after the user's config.toml and gestures.grammar."""
+    path = config_dir() / "gestures.grammar"
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+    except FileNotFoundError:
+        text = ""
+    except UnicodeDecodeError:
+        raise PendError(f"{path}: this is not UTF-8 text; save it as UTF-8") from None
+    return Gestures.of(load_config().gestures, shipped_grammar().extended(text, str(path)))
+
+
+@cache
+def shipped_grammar() -> Grammar:
+    grammar = Grammar()
+    for name in ("gestures.grammar", "signs.grammar"):
+        grammar = grammar.extended((files("pend.shapes") / name).read_text("utf-8"), name)
+    return grammar
+
+
+def _usual(shape: str) -> Binding:
+    return Binding(_DEFAULTS.get(shape, shape.replace("_", "-")))
+
+
+def _binding(shape: str, value: object) -> Binding:
+    match value:
+        case True:
+            return _usual(shape)
+        case str(action) if ACTION.fullmatch(action):
+            return Binding(action)
+        case {"text": str(text), **rest} if text and not rest:
+            return Binding(text=text)
+    raise config_error(
+        ("gestures", shape), 'must be false, the name of an action as in "undo", or { text = "…" }'
+    )

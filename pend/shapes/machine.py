@@ -1,0 +1,88 @@
+"""A fuzzy sequential machine that accepts drawings like one sample (Abuhaiba, 1996).
+
+Each link of the sample is a state, entered by a link of about that direction. A drawing starts
+with a credit of 1, and each of its links loses its share of the ink times its lack of membership;
+a link that fits nowhere is spurious and loses its whole share. The best path's credit is then
+weighed against the features of the terminal state.
+
+The thesis puts the traces of a scan in one fixed order. A pen takes them in any order and from
+either end, so here a state also has a fuzzy place, its neighbours on both sides follow it, and
+after a lift of the pen any state may.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pend.jit import kernel
+from pend.shapes.geometry import Points
+from pend.shapes.sketch import Sketch
+
+_PLACE = 0.9  # standard deviations of the ink at which a place is no longer the same
+_DIRECTION = np.radians(70)
+_LEAP = 0.015  # credit for leaving the sample's line without lifting the pen
+_STIFFNESS = 0.1  # how firmly the fit holds to the drawing as it is
+
+
+def acceptance(sample: Sketch, drawing: Sketch) -> float:
+    """The degree, from 0 to 1, to which the sample's machine accepts the drawing."""
+    grades = _memberships(sample, drawing)
+    credit = best_credit(grades, drawing.shares, drawing.lifted, sample.lifted, _LEAP)
+    # The terminal feature: a part of the sign is not the sign, so every state must be visited.
+    visited = float(sample.shares @ grades.max(axis=0))
+    return (2 * min(credit, visited) + max(credit, visited)) / 3
+
+
+def _memberships(sample: Sketch, drawing: Sketch) -> NDArray[np.float64]:
+    """How well each link enters each state, once the drawing is slanted and stretched to fit."""
+    places, links = drawing.places, drawing.links
+    basis = np.stack([np.ones(len(places)), places.real, places.imag])
+    for _ in range(2):
+        grades = _grades(places, links, sample, _PLACE * 1.3) ** 4
+        pulls = grades * (
+            drawing.shares[:, None] / (grades.sum(axis=1, keepdims=True) + 1e-3)
+            + sample.shares / (grades.sum(axis=0) + 1e-3)
+        )
+        weights = pulls.sum(axis=1)
+        shift = np.linalg.solve(
+            basis * weights @ basis.T + _STIFFNESS * np.eye(3),
+            basis @ (pulls @ sample.places - weights * drawing.places),
+        )
+        places = drawing.places + shift @ basis
+        links = drawing.links + shift[1] * drawing.links.real + shift[2] * drawing.links.imag
+    return _grades(places, links, sample, _PLACE)
+
+
+def _grades(places: Points, links: Points, sample: Sketch, reach: float) -> NDArray[np.float64]:
+    apart = np.abs(places[:, None] - sample.places)
+    turned = np.abs(np.angle(links)[:, None] - np.angle(sample.links)) % np.pi
+    askew = np.minimum(turned, np.pi - turned)
+    return _z_number(apart / reach) * _z_number(askew / _DIRECTION)
+
+
+def _z_number(u: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The thesis's smooth fall from 1 at 0 to 0 at 1."""
+    return np.where(u < 0.5, 1 - 2 * u**2, 2 * np.maximum(1 - u, 0) ** 2)
+
+
+@kernel
+def best_credit(
+    grades: NDArray[np.float64],
+    shares: NDArray[np.float64],
+    lifted: NDArray[np.bool_],
+    first_states: NDArray[np.bool_],
+    leap: float,
+) -> float:
+    """The credit left on the best path. Of the acceptance tree, only each state's best is kept."""
+    links, states = grades.shape
+    line = np.cumsum(first_states)
+    credit = np.ones(states)
+    for link in range(links):
+        before = credit.copy()
+        anywhere = before.max() - (0.0 if lifted[link] else leap)
+        for state in range(states):
+            best = anywhere
+            for near in range(max(state - 2, 0), min(state + 3, states)):
+                if line[near] == line[state]:
+                    best = max(best, before[near])
+            credit[state] = best - shares[link] * (1 - grades[link, state])
+    return float(credit.max())

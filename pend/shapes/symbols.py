@@ -1,0 +1,77 @@
+"""Tells which taught symbol a drawing is, if any.
+
+The nearest neighbours by picture pick the few symbols worth trying, cheaply; their machines then
+accept or reject. The two together rank better than either.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pend.ink.types import Ink
+from pend.shapes.geometry import Points, points_of
+from pend.shapes.machine import acceptance
+from pend.shapes.sketch import Sketch
+from pend.shapes.symbol import Symbol
+
+ACCEPTED = 0.68
+"""The acceptance degree below which a drawing is no symbol."""
+
+_NEAREST = np.array([0.55, 0.3, 0.15])  # the weights of a symbol's three closest samples
+_UNLIKE = 0.7  # a picture less alike than this is not worth a machine
+_RIVAL = 0.07  # nor is one that far behind the best
+_ASPECT = 0.12  # score lost when the width-to-height ratio is off by a factor e
+
+
+class Likeness(NamedTuple):
+    symbol: Symbol
+    acceptance: float
+    score: float
+
+
+def sketch_of(ink: Ink) -> Sketch:
+    return Sketch([points_of(trace) for trace in ink.traces if len(trace)])
+
+
+class Symbols:
+    def __init__(self, symbols: Iterable[Symbol] = ()) -> None:
+        self._symbols = list(symbols)
+        self._sketches = [[sketch_of(ink) for ink in each.samples] for each in self._symbols]
+        self._pictures = [np.array([s.picture for s in each]) for each in self._sketches]
+        counts = [len(ink.traces) for each in self._symbols for ink in each.samples]
+        self.most_traces = max(counts) + 2 if counts else 0
+        """A drawing with more traces than this is no symbol."""
+
+    def __bool__(self) -> bool:
+        return bool(self._symbols)
+
+    def warm_up(self) -> None:
+        for sketches in self._sketches[:1]:
+            acceptance(sketches[0], sketches[0])
+
+    def find(self, lines: Sequence[Points], least: float = ACCEPTED) -> Likeness | None:
+        """The symbol that these traces make, in whichever order they were drawn."""
+        ranked = self.ranked(Sketch(lines)) if self else []
+        return ranked[0] if ranked and ranked[0].acceptance >= least else None
+
+    def ranked(self, drawing: Sketch, unlike: float = _UNLIKE) -> list[Likeness]:
+        """Up to three symbols that the drawing could be, best first."""
+        alike = [pictures @ drawing.picture for pictures in self._pictures]
+        nearness = [_of_nearest(each.tolist()) for each in alike]
+        floor = max(unlike, max(nearness, default=0) - _RIVAL)
+        found = []
+        for index in np.argsort(nearness)[::-1][:3]:
+            if nearness[index] >= floor:
+                samples = [self._sketches[index][i] for i in np.argsort(-alike[index])[:3]]
+                accepted = _of_nearest([acceptance(sample, drawing) for sample in samples])
+                stretched = _ASPECT * abs(drawing.aspect - np.mean([s.aspect for s in samples]))
+                score = float(nearness[index] + accepted - stretched)
+                found.append(Likeness(self._symbols[index], accepted, score))
+        return sorted(found, key=lambda likeness: -likeness.score)
+
+
+def _of_nearest(values: list[float]) -> float:
+    best = sorted(values, reverse=True)[:3]
+    weights = _NEAREST[: len(best)]
+    return float(weights @ best / weights.sum())
