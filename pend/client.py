@@ -82,7 +82,7 @@ class Client:
         return self._ask({"v": VERSION, "op": op, **keys}, self.timeout)
 
     def claim(self, name: str) -> None:
-        """Has words sent to `name`, also by a daemon that starts later."""
+        """Has words sent to `name`, also by a later daemon for as long as events are read."""
         self._claim, self._claimed_in = name, None
         with contextlib.suppress(Unreachable):
             self._claimed_in = self.request("claim", client=name)["session"]
@@ -118,7 +118,11 @@ class Client:
         return events
 
     def close(self) -> None:
-        self._context.destroy(linger=0)
+        if not self._context.closed:
+            # ZeroMQ's thread would wait for ever to report to a monitor that is closed.
+            self._control.disable_monitor()
+            self._events.disable_monitor()
+            self._context.destroy(linger=0)
 
     def __iter__(self) -> Iterator[Message]:
         return iter(self.receive, None)
@@ -156,15 +160,16 @@ class Client:
             self._events.set(option, value)
         # Or a request made while no daemon runs would be kept for the next one.
         self._control.set(zmq.IMMEDIATE, 1)
-        self._hangups = self._events.get_monitor_socket(zmq.EVENT_DISCONNECTED)
-        self._lost_requests = self._control.get_monitor_socket(zmq.EVENT_DISCONNECTED)
+        self._hangups = _disconnections(self._events)
+        self._lost_requests = _disconnections(self._control)
         for topic in self._topics - {"status"}:
             self._events.subscribe(topic)
         # The daemon greets this subscription, which tells of every new connection.
         self._events.subscribe("status")
         try:
             self._control.connect(control)
-            self._events.connect(events)
+            if self._topics:
+                self._events.connect(events)
         except zmq.ZMQError as error:
             self.close()
             raise PendError(f"{control}: {error.strerror}; check the address in the key") from None
@@ -297,6 +302,15 @@ class Client:
 
 def _ms_until(end: float) -> int:
     return max(0, math.ceil((end - time.monotonic()) * 1000))
+
+
+def _disconnections(watched: "zmq.Socket[bytes]") -> "zmq.Socket[bytes]":
+    address = f"inproc://disconnections-{id(watched)}"
+    watched.monitor(address, zmq.EVENT_DISCONNECTED)
+    monitor = watched.context.socket(zmq.PAIR)
+    monitor.set(zmq.RCVHWM, 0)  # a full one would stop ZeroMQ's thread
+    monitor.connect(address)
+    return monitor
 
 
 def _discard(monitor: "zmq.Socket[bytes]") -> bool:

@@ -8,7 +8,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+import tty
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +24,10 @@ from pend.playback import as_rows
 _SAMPLE_MS = 5.0
 _PAUSE_MS = 1000.0
 _LIFT_MS = 150.0
+_CLOSING_S = 6.0
+_SAMPLES_A_FRAME = 3  # as a page sends them, at about 60 frames a second
+_COUNTS_A_MM = 500 / 25.4
+_TABLET_MM = 300
 _PEN_UPS = 500
 _RUNS = 5
 _NO_PEN = ["--source", "none"]
@@ -44,9 +49,9 @@ def measure(
         with child_daemon(_NO_PEN) as daemon, Client(("text", "preview")) as client:
             yield from _commands()
             yield from _pen_up_to_preview(client, pieces)
-            yield from _writing(daemon.pid, client, pieces, seconds)
-            yield from _idle(daemon.pid, seconds)
+            yield from _client_writing(daemon.pid, client, pieces, seconds)
             yield from _memory(daemon.pid, client, pieces, hours)
+        yield from _tablet(pieces, seconds)
         yield Figure("start to ready", statistics.median(_start_s() for _ in range(_RUNS)), "s")
 
 
@@ -103,22 +108,67 @@ def _pen_up_to_preview(client: Client, pieces: Sequence[Ink]) -> Iterator[Figure
         yield Figure(f"pen-up to preview, {name}", float(np.percentile(delays, share)), "ms")
 
 
-def _writing(pid: int, client: Client, pieces: Sequence[Ink], seconds: float) -> Iterator[Figure]:
-    """A request a sample, hovering too: the dearest way in which ink can arrive."""
-    began, cpu = time.monotonic(), _cpu_s(pid)
+def _client_writing(
+    pid: int, client: Client, pieces: Sequence[Ink], seconds: float
+) -> Iterator[Figure]:
+    frame = []
+
+    def send(row: list[float]) -> None:
+        frame.append(row)
+        if len(frame) == _SAMPLES_A_FRAME:
+            client.request("ink", source="bench", samples=frame)
+            frame.clear()
+
+    percent = _cpu_while_writing(pid, client, pieces, seconds, send)
+    client.request("ink", source="bench", end=True)
+    yield Figure("CPU while a client writes at 200 Hz, with previews", percent, "%")
+
+
+def _tablet(pieces: Sequence[Ink], seconds: float) -> Iterator[Figure]:
+    """A simulated SummaSketch on a pseudo-terminal: each sample wakes the daemon by itself."""
+    tablet, port = os.openpty()
+    tty.setraw(port)
+
+    def send(row: list[float]) -> None:
+        x, y = (round(mm * _COUNTS_A_MM) for mm in (row[0], _TABLET_MM - row[1]))
+        os.write(tablet, bytes([0x98 | (row[PRESSURE] > 0), x & 127, x >> 7, y & 127, y >> 7]))
+
+    source = ["--source", f"serial:summagraphics:{os.ttyname(port)}"]
+    try:
+        with child_daemon(source) as daemon, Client(("text", "preview")) as client:
+            while any("setup" in pen for pen in client.request("status")["sources"]):
+                time.sleep(0.1)
+            percent = _cpu_while_writing(daemon.pid, client, pieces, seconds, send)
+            yield Figure("CPU while a tablet writes at 200 Hz, with previews", percent, "%")
+            send([0, 0, 0, 0])
+            yield from _idle(daemon.pid, seconds)
+    finally:
+        os.close(tablet)
+        os.close(port)
+
+
+def _cpu_while_writing(
+    pid: int,
+    client: Client,
+    pieces: Sequence[Ink],
+    seconds: float,
+    send: Callable[[list[float]], None],
+) -> float:
+    began, cpu, events = time.monotonic(), _cpu_s(pid), 0
     for row in _with_hover(_traces(pieces)):
         if row[MS] > 1000 * seconds:
             break
         time.sleep(max(0.0, began + row[MS] / 1000 - time.monotonic()))
-        client.request("ink", source="bench", samples=[row])
-        client.drain()
-    share = (_cpu_s(pid) - cpu) / seconds
-    client.request("ink", source="bench", end=True)
-    yield Figure("CPU while writing at 200 Hz with previews", 100 * share, "%")
+        send(row)
+        events += len(client.drain())
+    percent = 100 * (_cpu_s(pid) - cpu) / seconds
+    if not (events or client.receive(_CLOSING_S)):
+        raise PendError("the daemon read nothing of the ink; measure with handwriting")
+    return percent
 
 
 def _idle(pid: int, seconds: float) -> Iterator[Figure]:
-    time.sleep(1)
+    time.sleep(_CLOSING_S)
     cpu, wakes = _cpu_s(pid), _wakes(pid)
     time.sleep(seconds)
     yield Figure("CPU while idle", 100 * (_cpu_s(pid) - cpu) / seconds, "%")
@@ -141,7 +191,7 @@ def _memory(pid: int, client: Client, pieces: Sequence[Ink], hours: float) -> It
 
 def _traces(pieces: Sequence[Ink]) -> Iterator[Samples]:
     """The pieces over and over, at 200 Hz on one clock; each trace ends with its pen-up."""
-    played = [[_at_200_hz(trace) for trace in ink.traces if len(trace)] for ink in pieces]
+    played = [_on_a_tablet([_at_200_hz(t) for t in ink.traces if len(t)]) for ink in pieces]
     if not any(played):
         raise PendError("there is no ink to measure with; give a file of handwriting")
     ms = 0.0
@@ -150,6 +200,19 @@ def _traces(pieces: Sequence[Ink]) -> Iterator[Samples]:
             yield trace + np.array([0, 0, ms, 0])
             ms += trace[-1, MS] + _LIFT_MS
         ms += _PAUSE_MS
+
+
+def _on_a_tablet(traces: list[Samples]) -> list[Samples]:
+    """In millimetres, at a size that people write."""
+    if not traces:
+        return []
+    points = np.concatenate(traces)[:, :2]
+    width, height = np.ptp(points, axis=0) + 1e-9
+    scale = min(250 / width, 15 / height)
+    return [
+        np.column_stack([(trace[:, :2] - points.min(axis=0)) * scale + 20, trace[:, MS:]])
+        for trace in traces
+    ]
 
 
 def _at_200_hz(trace: Trace) -> Samples:

@@ -53,15 +53,19 @@ def child_daemon(arguments: Sequence[str] = ()) -> Iterator["subprocess.Popen[st
 
 @contextlib.contextmanager
 def private_folders() -> Iterator[None]:
-    """Keeps this process and its children from the user's daemon, settings and profile."""
+    """Keeps this process and its children from the user's daemon, desktop, settings and profile."""
     before = dict(os.environ)
-    # Not under $TMPDIR if it can be helped: a socket's path is short.
+    # $TMPDIR may be too long for the path of a socket.
     runtime = os.environ.get("XDG_RUNTIME_DIR", "")
     base = runtime if os.access(runtime, os.W_OK) else None
     with tempfile.TemporaryDirectory(prefix="pend-", dir=base) as root:
         os.environ.pop("PEND_KEY", None)
         os.environ.update(
-            XDG_RUNTIME_DIR=root, XDG_CONFIG_HOME=f"{root}/config", XDG_DATA_HOME=f"{root}/data"
+            XDG_RUNTIME_DIR=root,
+            XDG_CONFIG_HOME=f"{root}/config",
+            XDG_DATA_HOME=f"{root}/data",
+            DBUS_SYSTEM_BUS_ADDRESS=f"unix:path={root}/no-bus",
+            DBUS_SESSION_BUS_ADDRESS=f"unix:path={root}/no-bus",
         )
         try:
             yield

@@ -56,12 +56,13 @@ class Daemon:
     def start(self) -> None:
         self.loaded = True
         self._tablets.start()
-        self._exit.callback(self._tablets.stop)
         self._started.set()
         self.announce()
 
     def stop(self) -> None:
         """Publishes the open words, and says goodbye."""
+        if self.loaded:
+            self._tablets.stop()  # first, since a driver may still hold a few samples
         for source in list(self.sources.values()):
             source.stop()
         self._stopping = True

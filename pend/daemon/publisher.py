@@ -54,7 +54,7 @@ class Publisher:
         if topic == "text":
             self._texts.append(body)
         self.refresh()
-        if self.wanted(topic):
+        if self.wanted(topic) and not self.socket.closed:
             send(self.socket, topic.encode(), body)
             self._reader.check()
 

@@ -48,8 +48,6 @@ class Request:
 
     def integer(self, key: str, default: int | None = None) -> int:
         value: int = self._value(key, (int,), "a whole number", default)
-        if value < 0:
-            _must_be(key, "0 or more")
         return value
 
     def number(self, key: str, most: float, default: float | None = None) -> float:

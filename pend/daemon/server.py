@@ -66,7 +66,7 @@ def _lock(folder: Path) -> Iterator[None]:
     finally:
         for name in ("control", "events"):
             with contextlib.suppress(OSError):
-                (folder / name).unlink()
+                os.unlink(name, dir_fd=descriptor)
         os.close(descriptor)
 
 

@@ -145,7 +145,7 @@ NONSENSE = {
     "NaN pressure": ([pack(op="ink", samples=[[1, 2, 3, NAN]])], "bad_request"),
     "infinite time": ([pack(op="ink", samples=[[1, 2, float("inf"), 1]])], "bad_request"),
     "far away": ([pack(op="ink", samples=[[1e300, 2, 3, 1]])], "bad_request"),
-    "a negative seq": ([pack(op="since", session="x", seq=-1)], "bad_request"),
+    "half a seq": ([pack(op="since", session="x", seq=0.5)], "bad_request"),
     "a long name": ([pack(op="claim", client="x" * 1000)], "too_large"),
     "many bytes": ([bytes(MESSAGE_BYTES + 1)], "too_large"),
     "many samples": ([pack(op="ink", samples=[[0] * 4] * 100_001)], "too_large"),

@@ -81,7 +81,10 @@ class Daemon:
             (self.root / name).mkdir(mode=0o700, exist_ok=True)
         folders = {variable: str(self.root / name) for variable, name in _FOLDERS.items()}
         outside = {k: v for k, v in os.environ.items() if k not in ("PEND_KEY", "NOTIFY_SOCKET")}
-        self.env = outside | folders | (env or {})
+        # A daemon with a tablet watches the screen lock, but not the developer's.
+        no_bus = f"unix:path={self.root}/no-bus"
+        buses = {"DBUS_SYSTEM_BUS_ADDRESS": no_bus, "DBUS_SESSION_BUS_ADDRESS": no_bus}
+        self.env = outside | folders | buses | (env or {})
         self.control = f"ipc://{self.root}/run/pend/control"
         self.events = f"ipc://{self.root}/run/pend/events"
         self.process = None
@@ -135,10 +138,12 @@ class Daemon:
         options = {"capture_output": True, "text": True, "timeout": PATIENCE, **options}
         return subprocess.run([*PEND, *map(str, arguments)], env=self.env, **options)
 
-    def socket(self, kind, *topics):
+    def socket(self, kind, *topics, **options):
         """A plain REQ, DEALER or SUB socket, connected."""
         socket = self._context.socket(kind)
         socket.rcvtimeo, socket.linger = PATIENCE * 1000, 0
+        for option, value in options.items():
+            setattr(socket, option, value)
         for topic in topics:
             socket.subscribe(topic)
         socket.connect(self.events if kind == zmq.SUB else self.control)

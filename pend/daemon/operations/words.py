@@ -9,7 +9,7 @@ from pend.protocol import Message
 def attach(daemon: Daemon) -> None:
     @daemon.operation("since")
     def since(request: Request) -> Message:
-        session, seq = request.text("session"), request.integer("seq")
+        session, seq = request.text("session"), max(0, request.integer("seq"))
         if session != daemon.events.session:
             raise Refusal("gap", "those events went with an earlier daemon; ask for `status`")
         events = daemon.events.texts_after(seq)
