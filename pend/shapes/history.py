@@ -1,0 +1,185 @@
+"""The text that pend has written lately, and the way back through its changes.
+
+Clients need no memory for undo: a deletion is taken back by publishing the words again.
+"""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from pend.events import KEYS, Event, Gesture, Word, backspaced, joined, written_by
+from pend.shapes.geometry import Points
+
+_MOST_ITEMS = 200
+_MOST_STEPS = 200
+
+
+@dataclass(eq=False)
+class Item:
+    """A word or a key. It stays the same item when it is revised or brought back."""
+
+    word: Word
+    page: object = None
+    """Words of one page share their coordinates."""
+    ink: Sequence[Points] = ()
+    at_cursor: bool = True
+    """False once the user has typed or moved since."""
+    joins: bool = False
+    """It follows a key, so no reading of it has a space before it."""
+
+
+class _Loss(NamedTuple):
+    item: Item
+    word: Word
+    follower: Item | None
+
+
+class _Deletion(NamedTuple):
+    """What a gesture removed, in the order of the text."""
+
+    gesture: int
+    losses: Sequence[_Loss] = ()
+    character: str = ""
+    """One that pend had not written."""
+
+
+class History:
+    def __init__(self) -> None:
+        self.items: list[Item] = []
+        self._steps: deque[Item | _Deletion | None] = deque(maxlen=_MOST_STEPS)
+        """What was added or removed; None for what only the editor can undo."""
+        self._context: str | None = None
+        self._joins = False
+
+    def clear(self) -> None:
+        """The words go to another client from now on."""
+        self.items.clear()
+        self._steps.clear()
+        self._context, self._joins = None, False
+
+    def set_context(self, text: str) -> None:
+        """The user has typed or moved, so the latest change is no longer pend's to undo."""
+        self._context, self._joins = text, False
+        self._steps.clear()
+        for item in self.items:
+            item.at_cursor = False
+
+    def correct(self, word_id: int, text: str) -> None:
+        for item in self._named([word_id]):
+            item.word = replace(item.word, text=text)
+
+    def before_cursor(self) -> str | None:
+        """The text before the cursor, if anything is known of it."""
+        words = [item.word for item in self.items if item.at_cursor]
+        if not words:
+            return self._context
+        context = self._context or ""
+        return context + " " * (bool(context) and words[0].space_before) + joined(words)
+
+    def just_removed(self) -> list[Item]:
+        step = self._steps[-1] if self._steps else None
+        return [loss.item for loss in step.losses] if isinstance(step, _Deletion) else []
+
+    def spaced(self, word: Word) -> Word:
+        """The word without its space, if it follows a key."""
+        return replace(word, space_before=False) if self._follows_key(word) else word
+
+    def write(self, word: Word, page: object = None, ink: Sequence[Points] = ()) -> Word:
+        """Takes note of a word event, and gives it back as it is to be published."""
+        item = Item(self.spaced(word), page, ink, joins=self._follows_key(word))
+        old = self._named(word.replaces)
+        place = self.items.index(old[0]) if old else len(self.items)
+        self.items = [each for each in self.items if each not in old]
+        if not word.text:
+            self._joins |= item.joins and place == len(self.items)
+            return word
+        if old:
+            old[0].word, old[0].ink = item.word, ink
+            item = old[0]
+        else:
+            self._steps.append(item)
+            self._joins = False
+        self.items.insert(place, item)
+        del self.items[:-_MOST_ITEMS]
+        return item.word
+
+    def remove(self, gesture: Gesture, items: Sequence[Item]) -> Gesture:
+        if items:
+            losses = [self._loss(item) for item in self.items if item in items]
+            self._steps.append(_Deletion(gesture.id, losses))
+            self.items = [item for item in self.items if item not in items]
+            if not losses[-1].follower:
+                # The next word takes the place of these, also where nothing is known before them.
+                self._joins = self._ends_in_key() if self.items else not items[0].word.space_before
+        return replace(gesture, replaces=tuple(item.word.id for item in items))
+
+    def press(self, gesture: Gesture) -> Gesture:
+        """Takes note of a gesture that acts like a key."""
+        if gesture.name in KEYS:
+            self.write(written_by(gesture, KEYS[gesture.name]))
+            self._joins = True
+        elif gesture.name == "backspace":
+            self._steps.append(self._backspace(gesture))
+            self._joins = True
+        return gesture
+
+    def undo(self, gesture: Gesture, ids: Iterator[int]) -> list[Event]:
+        while self._steps and (step := self._steps.pop()):
+            if isinstance(step, _Deletion):
+                events = self._restore(step, gesture, ids)
+                self._joins = self._ends_in_key()
+                # No word has this id. Naming it keeps clients from pressing their own undo key.
+                return [replace(gesture, replaces=(step.gesture,)), *events]
+            if step in self.items:
+                self.items.remove(step)
+                self._joins = step.joins
+                return [replace(gesture, replaces=(step.word.id,))]
+        return [gesture]
+
+    def _backspace(self, gesture: Gesture) -> _Deletion | None:
+        if self.items and self.items[-1].at_cursor:
+            item = self.items[-1]
+            loss = self._loss(item)
+            if rest := backspaced(item.word):
+                item.word = rest
+            else:
+                self.items.pop()
+            return _Deletion(gesture.id, [loss])
+        if self._context:
+            self._context, character = self._context[:-1], self._context[-1]
+            return _Deletion(gesture.id, character=character)
+        return None
+
+    def _restore(self, step: _Deletion, gesture: Gesture, ids: Iterator[int]) -> list[Event]:
+        if step.character:
+            word = replace(written_by(gesture, step.character), id=next(ids))
+            self._context = (self._context or "") + step.character
+            return [word]
+        events: list[Event] = []
+        for item, word, follower in step.losses:
+            # Words that went together come back in order, in front of the first one that stayed.
+            while follower and follower not in self.items:
+                follower = next((s.follower for s in step.losses if s.item is follower), None)
+            shortened = (item.word.id,) if item in self.items else ()
+            before = follower.word.id if follower else None
+            item.word = replace(word, id=next(ids), replaces=shortened, before=before)
+            if not shortened:
+                self.items.insert(self.items.index(follower) if follower else len(self.items), item)
+                item.at_cursor = follower.at_cursor if follower else True
+            events.append(item.word)
+        return events
+
+    def _loss(self, item: Item) -> _Loss:
+        after = self.items[self.items.index(item) + 1 :]
+        return _Loss(item, item.word, after[0] if after else None)
+
+    def _named(self, ids: Sequence[int]) -> list[Item]:
+        return [item for item in self.items if item.word.id in ids] if ids else []
+
+    def _follows_key(self, word: Word) -> bool:
+        old = self._named(word.replaces)
+        return old[0].joins if old else self._joins
+
+    def _ends_in_key(self) -> bool:
+        return (self.before_cursor() or "")[-1:].isspace()
