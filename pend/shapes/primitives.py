@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from pend.ink.types import MS, Trace
-from pend.shapes.geometry import Points, box_of, corners, extent, points_of, travelled
+from pend.shapes.geometry import box_of, corners, extent, points_of, travelled
 
 _TOLERANCE = 0.025  # of the figure's size: a smaller bend is tremor
 _HOOK = 0.16  # of its size: the flick that a pen makes as it lands or leaves

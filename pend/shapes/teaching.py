@@ -33,7 +33,7 @@ def review(
     for ink in symbol.samples:
         likes.update({*_as_writing(read(ink)), *_as_gesture(ink), *_as_symbol(ink, rivals)})
     warnings = [
-        f"{symbol.name} looks like {like}, and the two may be confused; a more unusual sign is safer"
+        f"{symbol.name} looks like {like}, and may be confused with it; a rarer sign is safer"
         for like, count in likes.most_common()
         if count >= max(2, len(symbol.samples) / 3)
     ]
