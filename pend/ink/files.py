@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -114,7 +115,8 @@ def _read_text(stream: Stream, path: Path) -> Iterator[Ink]:
     from pend.ink import captures  # brings in the drivers and the settings
 
     if captures.is_capture(opening, path.name):
-        return captures.read_capture(stream.lines())
+        pieces = captures.read_capture(stream.lines())
+        return (replace(ink, extra=ink.extra | {"recording": 1}) for ink in pieces)
     if unipen.SIGNATURE.search(opening):
         return unipen.read_text(stream.text("latin-1"), path)
     if layout := table.layout(stream.opening()):

@@ -10,6 +10,9 @@ DOCUMENT_BYTES = 2**27
 """A file in any other format, after decompression."""
 
 PIXELS = 80_000_000
+PAGES = 2_000
+"""Of one picture file."""
+
 PIECE_POINTS = 1_000_000
 PIECE_TRACES = 50_000
 DEPTH = 64

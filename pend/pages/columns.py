@@ -1,0 +1,68 @@
+"""Reads down a column before the next one, where the page has columns and is not a table."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pend.pages.lines import Line
+from pend.pages.outline import Indices, Outline
+
+_GUTTER = 3.0
+_FEWEST_LINES = 3
+_PROSE = 25.0  # a column this wide is no cell of a table
+_MOST_LINES = 120
+
+
+def by_columns(outline: Outline, lines: list[Line], timely: bool) -> list[Line]:
+    """The lines in reading order, cut where a gutter runs through them."""
+    ordered: list[Line] = []
+    start = 0
+    while start < len(lines):
+        block = _block(outline, lines[start : start + _MOST_LINES], timely)
+        if block is None:
+            ordered.append(lines[start])
+            start += 1
+            continue
+        count, gutter = block
+        on_left = outline.left < gutter
+        for side in (on_left, ~on_left):
+            parts = [
+                replace(n, traces=n.traces[side[n.traces]]) for n in lines[start : start + count]
+            ]
+            ordered += by_columns(outline, [part for part in parts if len(part.traces)], timely)
+        start += count
+    return ordered
+
+
+def _block(outline: Outline, lines: list[Line], timely: bool) -> tuple[int, float] | None:
+    """The most lines from the top that share a gutter between columns, and its x."""
+    best = None
+    traces = np.zeros(0, np.intp)
+    for count, line in enumerate(lines, 1):
+        traces = np.append(traces, line.traces)
+        traces = traces[outline.left[traces].argsort()]
+        reach = np.maximum.accumulate(outline.right[traces])
+        gaps = np.flatnonzero(outline.left[traces[1:]] - reach[:-1] > _GUTTER)
+        if not len(gaps) and count > _FEWEST_LINES:
+            break
+        for gap in gaps[:4] if count >= _FEWEST_LINES else []:
+            if _are_columns(outline, lines[:count], traces[: gap + 1], traces[gap + 1 :], timely):
+                best = count, float(reach[gap] + _GUTTER / 2)
+                break
+    return best
+
+
+def _are_columns(
+    outline: Outline, lines: list[Line], left: Indices, right: Indices, timely: bool
+) -> bool:
+    edge = outline.left[right[0]]
+    rows = [
+        [side.min() for line in lines if len(side := line.traces[on[line.traces]])]
+        for on in (outline.left < edge, outline.left >= edge)
+    ]
+    if min(map(len, rows)) < 2:
+        return False
+    widths = [outline.right[side].max() - outline.left[side[0]] for side in (left, right)]
+    # A table is filled in row by row; bullets are too narrow to be a column.
+    written_first = timely and (np.diff(rows[0] + rows[1]) > 0).all() and min(widths) > 4
+    return bool(written_first or (min(widths) > _PROSE and min(map(len, rows)) > _FEWEST_LINES))
