@@ -30,7 +30,7 @@ def recognizer(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def home(monkeypatch):
-    """Keeps each test away from the user's daemon, settings and profile."""
+    """Keeps each test away from the user's daemon, desktop, settings and profile."""
     # Not tmp_path: the path of a socket holds only 107 bytes.
     root = Path(tempfile.mkdtemp(prefix="pend-"))
     for variable, name in [
@@ -40,5 +40,8 @@ def home(monkeypatch):
     ]:
         (root / name).mkdir(mode=0o700)
         monkeypatch.setenv(variable, str(root / name))
+    for bus in ("DBUS_SYSTEM_BUS_ADDRESS", "DBUS_SESSION_BUS_ADDRESS"):
+        monkeypatch.setenv(bus, f"unix:path={root}/no-bus")
+    monkeypatch.delenv("NOTIFY_SOCKET", raising=False)
     yield root
     shutil.rmtree(root, ignore_errors=True)

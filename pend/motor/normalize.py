@@ -1,6 +1,7 @@
 """Makes ink level, upright and about one unit high, and remembers how this writer writes."""
 
 import math
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -31,12 +32,13 @@ class Pose(NamedTuple):
     """What each estimator said: quantity by estimator by (value, confidence)."""
 
 
-class Hand(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Hand:
     """The running angle, log size and slant of one writer, and the record of each estimator."""
 
-    running: Floats = np.zeros(3)
-    trust: Floats = _STRANGER_TRUST
-    record: Floats = _FIRST_RECORD
+    running: Floats = field(default_factory=lambda: np.zeros(3))
+    trust: Floats = field(default_factory=_STRANGER_TRUST.copy)
+    record: Floats = field(default_factory=_FIRST_RECORD.copy)
 
     @classmethod
     def known(cls, angle: float, size: float, slant: float) -> "Hand":

@@ -76,7 +76,9 @@ def _cut(
             for knot in range(KNOTS):
                 for axis in range(2):
                     lifted = knots[count - 1, KNOTS - 1, axis]
-                    knots[count, knot, axis] = lifted + (path[0, axis] - lifted) * knot / (KNOTS - 1)
+                    knots[count, knot, axis] = lifted + (path[0, axis] - lifted) * knot / (
+                        KNOTS - 1
+                    )
             trace[count], sample[count] = PEN_UP, starts[order[place]]
             count += 1
         ends = _stroke_ends(path, measured)

@@ -1,0 +1,1 @@
+"""From activity on the map to the lattice of allograph hypotheses."""

@@ -1,0 +1,1 @@
+"""From finished traces to words: lines, word breaks, and when a word is settled."""

@@ -1,0 +1,1 @@
+"""Rebuilding the model. The only package that imports torch."""

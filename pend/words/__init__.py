@@ -1,0 +1,1 @@
+"""From the lattice to ranked words, with the help of a language."""

@@ -1,0 +1,59 @@
+"""What the text before a word says about its case and the space in front of it."""
+
+import re
+
+import numpy as np
+
+from pend.motor.track import Floats
+
+_LOWER, _CAPITAL, _UPPER, _NUMBER, _OTHER, _SENTENCE, _NOTHING = range(7)
+# By what came before (rows) and how the word is written (columns): the logarithm of how much
+# likelier that is than for a word on its own.
+_FOLLOWS = np.array(
+    [
+        [0.2, -0.7, -1.5, -0.3, 0.0],
+        [-0.2, 0.9, -0.3, 0.2, 0.0],
+        [-1.0, -0.3, 2.4, 0.7, 0.3],
+        [-0.2, 0.3, 0.3, 1.2, 0.7],
+        [-0.1, 0.2, 0.2, 0.7, 1.2],
+        [-1.2, 1.7, 0.3, 0.0, 0.0],
+        [-0.1, 0.6, 0.3, 0.5, 0.5],
+    ]
+)
+_SENTENCE_END = re.compile(r"[.?!][\"')\]]*$")
+_CLOSING = re.compile(r"[,.;:!?)\]}]+[\"']?$|,")
+_SPACED_IN_FRENCH = (";", ":", "!", "?")
+
+
+def case_bonus(before: list[str], after: list[str]) -> Floats:
+    """For each pair of a word before (empty for none) and a word after."""
+    return _FOLLOWS[[_as_context(word) for word in before]][:, [_kind(word) for word in after]]
+
+
+def last_word(text: str) -> str:
+    words = text[-80:].split()
+    return words[-1] if words and not text.endswith("\n\n") else ""
+
+
+def needs_space(text: str, word: str, language: str) -> bool:
+    if not text or text[-1].isspace() or text[-1] in "([{":
+        return False
+    if language == "fr" and word.startswith(_SPACED_IN_FRENCH):
+        return True
+    return not _CLOSING.match(word) and last_word(text) != '"'
+
+
+def _kind(word: str) -> int:
+    core = word.lstrip("\"'([{$#")
+    if core[:1].isdigit():
+        return _NUMBER
+    if core[:1].isupper():
+        return _UPPER if core[1:].isupper() else _CAPITAL
+    return _LOWER if core[:1].islower() else _OTHER
+
+
+def _as_context(word: str) -> int:
+    if not word:
+        return _NOTHING
+    kind = _kind(word)
+    return _SENTENCE if kind != _UPPER and _SENTENCE_END.search(word) else kind
