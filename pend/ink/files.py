@@ -121,6 +121,8 @@ def _read_text(stream: Stream, path: Path) -> Iterator[Ink]:
         return unipen.read_text(stream.text("latin-1"), path)
     if layout := table.layout(stream.opening()):
         return table.read(stream.text("cp1252"), layout)
+    if re.search(r'^\s*(\{"|\[\s*\{)', opening, re.MULTILINE):
+        raise InkFault("other text comes before the JSON; remove it", 1)
     raise InkFault(f"this is no ink file, nor a table with columns x and y; {_SEE_FORMATS}", 1)
 
 

@@ -71,7 +71,7 @@ def _paper(ink: Ink) -> tuple[Box, float]:
     try:
         scale = 72 / min(max(float(ink.extra["dpi"]), 1.0), 1e6)
         sheet = [float(edge) for edge in ink.extra["paper"]]
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, OverflowError, TypeError, ValueError):
         scale, sheet = _PEN_POINTS / pen_width(traces), []
     margin = (0 if traces and len(sheet) == 4 else 20) / scale
     left, top, right, bottom = bounds(traces)

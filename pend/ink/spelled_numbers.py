@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 
 from pend.ink.faults import InkFault, quoted
 
-_TIDY = str.maketrans({"−": "-"} | dict.fromkeys(" \xa0\u202f'’"))
+_TIDY = str.maketrans(
+    dict(zip("−－．０１２３４５６７８９", "--.0123456789", strict=True))
+    | dict.fromkeys(" \xa0\u202f'’")
+)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _NUMBER = {
     mark: re.compile(

@@ -32,6 +32,9 @@ _ZEROS = {
     (0, 1, 0, 1): "utf-16-le",
     (1, 0, 1, 0): "utf-16-be",
 }
+_NOT_WESTERN = re.compile(
+    "[\udc80-\udcff]{3}|[\udc81\udc83\udc88\udc8d\udc8f\udc90\udc98\udc9d\udca6\udca8\udcaf\udcb8]"
+)
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
@@ -58,9 +61,9 @@ class Stream:
             yield chunk
             chunk = self._read()
 
-    def whole(self, limit: int = limits.DOCUMENT_BYTES) -> bytes:
+    def whole(self) -> bytes:
         content = io.BytesIO()
-        content.writelines(self.chunks(limit))
+        content.writelines(self.chunks(limits.DOCUMENT_BYTES))
         return content.getvalue()
 
     def opening(self) -> str:
@@ -76,7 +79,7 @@ class Stream:
         except UnicodeError as error:
             if legacy is None or encoding != "utf-8":
                 raise _not_text(error, encoding, 0) from None
-            text = content.decode(legacy, "replace")
+            text = _with_legacy(content, legacy)
         return _tidied(text)
 
     def lines(self) -> Iterator[tuple[int, str]]:
@@ -143,6 +146,17 @@ class _Rewound:
 
     def read(self, size: int) -> bytes:
         return self._head.read(size) or self._file.read(size)
+
+
+def _with_legacy(content: bytes, legacy: str) -> str:
+    """UTF-8 where it is that, and the legacy encoding for each other byte."""
+    text = content.decode(errors="surrogateescape")
+    # Windows-1252 is only a guess, which a run of such bytes, or an odd sign, speaks against.
+    if legacy == "cp1252" and (odd := _NOT_WESTERN.search(text)):
+        cause = "the text is neither UTF-8 nor Windows-1252"
+        raise InkFault(f"{cause}; save it as UTF-8", text.count("\n", 0, odd.start()) + 1)
+    signs = bytes(range(128, 256)).decode(legacy, "replace")
+    return text.translate(dict(enumerate(signs, 0xDC80)))
 
 
 def _tidied(text: str) -> str:

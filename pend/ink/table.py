@@ -37,7 +37,8 @@ _FLAGS = dict.fromkeys("1 true yes y down wahr vrai waar".split(), True)  # noqa
 _FLAGS |= dict.fromkeys("0 false no n up falsch faux onwaar".split(), False)  # noqa: SIM905
 _DELIMITERS = "\t;,| "
 _TITLE_ROWS = 50
-_FORMULA = re.compile(r"'*[=+\-@\s]")
+_FORMULA = re.compile(r"'*[=+\-@]")
+_UNIT = re.compile(r"[(\[]?([a-z]{1,6}|-)[)\]]?")
 _LINE = re.compile(r"[^\n]+\n?|\n")
 
 
@@ -64,7 +65,9 @@ def layout(text: str) -> Layout | None:
         for delimiter in _DELIMITERS
     ]
     for count, delimiter, cells in rows:
-        words = [re.findall(r"[^\W_]+", cell.lower()) or [""] for cell in cells]
+        words = [
+            re.findall(r"[^\W_]+|[{:]", cell.lower().removesuffix(":")) or [""] for cell in cells
+        ]
         columns: dict[str, int] = {}
         for place, name in enumerate(words):
             unit = len(name) == 2 and _ROLES.get(name[0]) in _POINT
@@ -72,6 +75,10 @@ def layout(text: str) -> Layout | None:
                 columns.setdefault(role, place)
         titles = delimiter == " " and len(columns) < len(cells) - 1  # a sentence about x and y
         if "x" in columns and "y" in columns and not titles:
+            units = _cells("".join(lines[count + 1 : count + 2]), delimiter)
+            has_units = len(units) == len(cells) and _UNIT.fullmatch(units[columns["x"]])
+            if has_units and not any(map(looks_like_number, units)):
+                words, count = [[unit.strip("()[]").lower()] for unit in units], count + 1
             ms_in_unit = _MS_IN.get(words[columns["ms"]][-1]) if "ms" in columns else None
             return Layout(delimiter, count + 1, columns, ms_in_unit)
     first = next((count for count, line in enumerate(lines) if line.strip()), None)
@@ -117,7 +124,7 @@ def _rows(text: str, form: Layout) -> Iterator[_Row]:
     try:
         for cells in reader:
             line = reader.line_num + form.skipped
-            if not "".join(cells).strip() or cells[0].startswith("#") or cells == names:
+            if not "".join(cells).strip() or _is_comment(cells) or cells == names:
                 after_gap = after_gap or not "".join(cells).strip()
                 continue
             if len(cells) <= needed or "".join(cells[width:]).strip():
@@ -125,13 +132,16 @@ def _rows(text: str, form: Layout) -> Iterator[_Row]:
                 raise InkFault(f"{cause}; mend it, and put decimal commas in quotes", line)
             cells += [""] * (width - len(cells))
             named = {role: cells[place].strip() for role, place in form.columns.items()}
-            if "text" in named:
-                named["text"] = cells[form.columns["text"]]
             yield _Row(line, named, after_gap)
             after_gap = False
     except csv.Error as error:
         line = reader.line_num + form.skipped
         raise InkFault(f"the CSV is broken ({error}); check its quotes", line) from None
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's errors, such as #DIV/0!, begin like one."""
+    return cells[0].startswith("#") and not any(map(looks_like_number, cells[1:]))
 
 
 def _piece(rows: list[_Row], form: Layout, numbers: NumberReader) -> Ink:
@@ -203,7 +213,7 @@ def write(pieces: Iterable[Ink]) -> Iterator[str]:
             for point in trace.tolist()
         ] or [[count, *[""] * 8]]
         notes = (ink.text, ink.writer, ink.extra.get("page"))
-        rows[0][-3:] = ["" if note is None else _guarded(str(note)) for note in notes]
+        rows[0][-3:] = ["" if note is None else _guarded(str(note).strip()) for note in notes]
         buffer = io.StringIO()
         csv.writer(buffer, lineterminator="\n").writerows(rows)
         yield buffer.getvalue()
