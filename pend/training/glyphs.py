@@ -145,9 +145,6 @@ def _on_baseline(level: Glyph, top: float, bottom: float, body: float) -> Glyph:
         # Part way to this ink's own size: a writer's size drifts, but so do the proportions.
         own = max(height / (high - low), body / 4)
         unit = min(max(body * (own / body) ** 0.55, own / 1.3), own * 1.3)
-        if low < 0 and high == 1.0:
-            baseline = top + unit
-        else:
-            baseline = bottom + low * unit
+        baseline = top + unit if low < 0 and high == 1.0 else bottom + low * unit
     traces = [(trace - [0, baseline, 0]) / [unit, unit, 1] for trace in level.traces]
     return replace(level, traces=traces, width=level.width / unit)

@@ -1,7 +1,7 @@
 """The word decoder: chooses the breaks and the words of a lattice together."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -74,7 +74,7 @@ class Decoder:
             guesses = self.word_list.search(own, count)
         else:
             tuning = (
-                self.tuning._replace(weight=0.0, per_letter=0.0) if self.literal else self.tuning
+                replace(self.tuning, weight=0.0, per_letter=0.0) if self.literal else self.tuning
             )
             guesses = search(own, self.language, tuning, count)
         by_text: dict[str, Guess] = {}

@@ -1,9 +1,10 @@
 """How much each kind of evidence counts beside the lattice. Chosen on the dev sets."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 
-class Tuning(NamedTuple):
+@dataclass(frozen=True)
+class Tuning:
     weight: float = 0.5
     """Of the lexicon and the character n-grams."""
     per_letter: float = 0.5

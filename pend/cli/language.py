@@ -1,0 +1,36 @@
+"""Lists the languages, or adds one in Latin script from a word list."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from pend.errors import PendError
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action")
+    actions.add_parser("list", help="print the languages (the default)")
+    adding = actions.add_parser("add", help="make a language from a word list")
+    removing = actions.add_parser("remove", help="remove a language that you added")
+    for action in (adding, removing):
+        action.add_argument("name", metavar="NAME", help="a short code, such as es")
+    adding.add_argument(
+        "file", type=Path, metavar="FILE", help="one word a line, with or without a count after it"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    from pend.text_files import read_lines
+    from pend.words.from_list import make_language
+    from pend.words.language import installed, own_path
+
+    if args.action == "add":
+        target = own_path(args.name)
+        words = make_language(read_lines(args.file), args.file, target)
+        print(f"added {words} words; choose them with --language {args.name}", file=sys.stderr)
+    elif args.action == "remove":
+        if not own_path(args.name).exists():
+            raise PendError(f"you have added no language {args.name!r}; see `pend language list`")
+        own_path(args.name).unlink()
+    else:
+        print("\n".join(sorted(installed())))

@@ -1,0 +1,53 @@
+"""Keeps your own words: names, jargon, codes. A running daemon uses them at once."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from pend.errors import PendError
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--profile", type=Path, metavar="DIR", help="this writer's profile")
+    actions = parser.add_subparsers(dest="action", required=True)
+    adding = actions.add_parser("add", help="add words")
+    removing = actions.add_parser("remove", help="remove words")
+    listing = actions.add_parser("list", help="print the words, one a line")
+    importing = actions.add_parser("import", help="add the words in a file")
+    for action in (adding, removing):
+        action.add_argument("words", nargs="+", metavar="WORD")
+    importing.add_argument("file", type=Path, metavar="FILE", help="one word a line")
+    for action in (adding, removing, listing, importing):
+        action.add_argument("--profile", type=Path, metavar="DIR", default=argparse.SUPPRESS)
+
+
+def run(args: argparse.Namespace) -> None:
+    from pend.allographs.alphabet import can_spell
+    from pend.profile.store import Profile
+    from pend.text_files import read_lines
+
+    profile = Profile(args.profile)
+    if args.action == "list":
+        for word in profile.words():
+            print(word)
+    elif args.action == "remove":
+        if not (removed := profile.remove_words(args.words)):
+            raise PendError("no such word is in your list; `pend words list` shows it")
+        print(f"removed {_count(removed)}", file=sys.stderr)
+    else:
+        lines = args.words if args.action == "add" else read_lines(args.file)
+        words = [word for line in lines for word in line.split()]
+        readable = [word for word in words if can_spell(word)]
+        if not readable:
+            raise PendError(
+                "pend reads only Latin letters, digits and ASCII punctuation; "
+                "teach other signs with `pend symbol add`"
+            )
+        message = f"added {_count(profile.add_words(readable))}"
+        if left_out := len(words) - len(readable):
+            message += f"; left out {_count(left_out)} with characters that pend cannot read"
+        print(message, file=sys.stderr)
+
+
+def _count(words: int) -> str:
+    return f"{words} word{'s' * (words != 1)}"

@@ -1,0 +1,38 @@
+"""A skill with one stage switched off, to show what that stage is worth."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pend.kohonen.map import Activity, KohonenMap
+from pend.model import Model, Perception
+from pend.motor.normalize import ANGLE, SLANT, Hand
+from pend.motor.track import Singles, Track
+from pend.reading.skill import Skill
+
+
+class _MapWithoutResidual(KohonenMap):
+    def activate(self, features: Singles) -> Activity:
+        activity = super().activate(features)
+        return activity._replace(residual=np.zeros_like(activity.residual))
+
+
+class _ModelWithoutNormalizer(Model):
+    """Takes all ink as level and upright, and remembers no size. It must still scale it."""
+
+    def perceive(self, smooth: Track, hand: Hand, fixed: int = 0) -> Perception:
+        trust = np.zeros(3)
+        trust[[ANGLE, SLANT]] = 1e12
+        return super().perceive(smooth, Hand(trust=trust), fixed)
+
+
+def without(stage: str, skill: Skill) -> Skill:
+    model, decoder = skill.model, skill.decoder
+    if stage == "residual":
+        model = replace(model, kohonen=_MapWithoutResidual(model.kohonen.prototypes))
+    elif stage == "normalizer":
+        model = _ModelWithoutNormalizer(model.taps, model.kohonen, model.network)
+    else:
+        silenced = {"contour": {"contour": 0.0}, "context": {"bigrams": 0.0, "case": 0.0}}[stage]
+        decoder = replace(decoder, tuning=replace(decoder.tuning, **silenced))
+    return replace(skill, model=model, decoder=decoder)

@@ -1,0 +1,176 @@
+"""Finds taught symbols among the words of a sheet.
+
+A symbol is known only once it is complete and the next trace stands apart from it. By then its
+traces have been read as writing, so the sheet is turned back to how it was before them.
+"""
+
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import replace
+from typing import NamedTuple
+
+from pend.events import Alternative, Box, Word
+from pend.motor.normalize import Hand
+from pend.reading.lines import Written
+from pend.reading.sheet import Sheet
+from pend.reading.skill import Read, followed_by
+from pend.shapes.geometry import box_of, extent, overlap, points_of, union
+from pend.shapes.symbols import Likeness, Symbols
+
+# In heights of the taller letters, or of the symbol if that is smaller.
+_APART = 0.3  # closer ink belongs to the same word
+_PLAINLY_APART = 0.75  # between the two, the word decoder has a say
+_SMALLEST = 0.3  # a dot or a comma can take any shape
+_NEIGHBOURS = 5
+
+
+class _Mark(NamedTuple):
+    trace: Written
+    box: Box
+    sheet: Sheet
+    """As it was before the trace."""
+
+
+class SymbolSheet:
+    """A sheet that also reads symbols. Like a sheet, it looks ahead by a shallow copy."""
+
+    def __init__(self, sheet: Sheet, symbols: Callable[[], Symbols]) -> None:
+        self._sheet, self._symbols = sheet, symbols
+        self.closed: tuple[Read, ...] = ()
+        self._marks: tuple[_Mark, ...] = ()
+        """The latest traces, which may yet be a symbol."""
+        self._earlier: tuple[Box, ...] = ()
+        self._line = 0
+
+    @property
+    def settled(self) -> tuple[Read, ...]:
+        return self._sheet.closed + self._sheet.settled
+
+    @property
+    def is_open(self) -> bool:
+        return self._sheet.is_open or bool(self._marks)
+
+    @property
+    def open_width(self) -> float:
+        return self._sheet.open_width
+
+    @property
+    def hand(self) -> Hand:
+        return self._sheet.hand
+
+    @property
+    def context(self) -> str:
+        return self._sheet.context
+
+    @context.setter
+    def context(self, text: str) -> None:
+        self._sheet.context = text
+
+    def resume_line(self) -> None:
+        self._sheet.resume_line()
+
+    def add(self, trace: Written) -> None:
+        most = self._symbols().most_traces
+        if most:
+            box = box_of(points_of(trace.samples))
+            self._take_symbol(trace, box)
+            self._marks += (_Mark(trace, box, self._sheet),)
+        self._sheet = copy(self._sheet)
+        self._sheet.add(trace)
+        self._keep(most)
+
+    def close(self) -> None:
+        self._take_symbol(None, None)
+        self._sheet = copy(self._sheet)
+        self._sheet.close()
+        self._keep(0)
+        self._earlier = ()
+
+    def outlook(self, unfinished: Written | None = None) -> tuple[Read, ...]:
+        ahead = copy(self)
+        if unfinished:
+            ahead.add(unfinished)
+        ahead.close()
+        return ahead.closed
+
+    def _keep(self, count: int) -> None:
+        """Drops all but `count` marks, and hands on the words that none of the rest can change."""
+        cut = max(len(self._marks) - count, 0)
+        self._earlier = (*self._earlier, *(m.box for m in self._marks[:cut]))[-_NEIGHBOURS:]
+        self._marks = self._marks[cut:]
+        if done := (self._marks[0].sheet if self._marks else self._sheet).closed:
+            self.closed += done
+            self._line = done[-1].word.line
+            self._sheet = _without(self._sheet, len(done))
+            self._marks = tuple(m._replace(sheet=_without(m.sheet, len(done))) for m in self._marks)
+
+    def _take_symbol(self, following: Written | None, after: Box | None) -> None:
+        """Closes the longest run of the latest traces that stands alone and is a symbol."""
+        boxes = [*self._earlier, *(mark.box for mark in self._marks)]
+        for first in range(len(self._marks)):
+            start = len(self._earlier) + first
+            before, box = boxes[max(start - _NEIGHBOURS, 0) : start], union(boxes[start:])
+            gap = _gap(box, [*before, after] if after else before)
+            if gap < _APART:
+                continue
+            traces = tuple(mark.trace for mark in self._marks[first:])
+            found = self._symbols().find([points_of(trace.samples) for trace in traces])
+            if found and self._is_not_writing(found, traces, following, gap):
+                below = bool(before) and box[1] > before[-1][3] and box[2] < before[-1][2]
+                self._turn_back(first, Read(symbol_word(found, traces), traces), below)
+                return
+
+    def _is_not_writing(
+        self, found: Likeness, traces: Sequence[Written], following: Written | None, gap: float
+    ) -> bool:
+        own = set(traces)
+        read = [each for each in self._sheet.outlook(following) if own & set(each.traces)]
+        alone = all(own >= set(each.traces) for each in read)
+        legibility = min((each.word.confidence for each in read), default=0.0)
+        return (alone or gap >= _PLAINLY_APART) and found.beats(legibility)
+
+    def _turn_back(self, first: int, symbol: Read, on_new_line: bool) -> None:
+        self._sheet = copy(self._marks[first].sheet)
+        self._sheet.close()
+        self._keep(0)
+        word = replace(
+            symbol.word,
+            space_before=bool(self.context[-1:].strip()),
+            line=self._line + on_new_line,
+        )
+        self.closed += (symbol._replace(word=word),)
+        if word.text != ACTION_MARK:
+            self.context = followed_by(self.context, [word])
+
+
+ACTION_MARK = "\ufffc"
+"""The text of a symbol that is bound to an action, until it is made a gesture."""
+
+
+def symbol_word(found: Likeness, traces: Sequence[Written]) -> Word:
+    text = found.symbol.text or ACTION_MARK
+    return Word(
+        text,
+        text,
+        found.acceptance,
+        (Alternative(text, found.acceptance),),
+        union([box_of(points_of(trace.samples)) for trace in traces]),
+        tuple(trace.number for trace in traces),
+        space_before=False,
+        symbol=found.symbol.name,
+    )
+
+
+def _gap(box: Box, neighbours: Sequence[Box]) -> float:
+    """How far a box stands from the nearest of its neighbours; 0 if it is a speck beside them."""
+    letter = max((each[3] - each[1] for each in neighbours), default=0.0)
+    if extent(box) <= _SMALLEST * letter:
+        return 0.0
+    nearest = min((-min(overlap(box, each)) for each in neighbours), default=float("inf"))
+    return nearest / min(letter or extent(box), extent(box))
+
+
+def _without(sheet: Sheet, closed: int) -> Sheet:
+    rest = copy(sheet)
+    rest.closed = sheet.closed[closed:]
+    return rest
