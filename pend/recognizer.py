@@ -1,16 +1,17 @@
 """The public way to read ink."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 from itertools import count
 from os import PathLike
+from typing import TypeVar
 
 import numpy as np
 
 from pend.config import load_config
 from pend.errors import PendError
-from pend.events import Word, final_words, joined
+from pend.events import Event, Gesture, Word, final_text, final_words
 from pend.ink.types import Ink
 from pend.model import Model
 from pend.motor.normalize import Hand
@@ -18,9 +19,16 @@ from pend.pages import in_writing_order
 from pend.pipeline import Pipeline
 from pend.profile.follow import Follower
 from pend.profile.store import Profile
+from pend.profile.symbols import SymbolFollower
+from pend.reading.editor import Editor
 from pend.reading.pen import Lifted, Pen
 from pend.reading.reader import Reader
 from pend.reading.skill import Skill, Stretch
+from pend.reading.symbols import symbol_alone
+from pend.shapes import machine
+from pend.shapes.bindings import NO_GESTURES, configured
+from pend.shapes.history import History
+from pend.shapes.symbols import Symbols
 from pend.words.closed import WordList
 from pend.words.decoder import Decoder
 from pend.words.language import DEFAULT, load_language
@@ -28,12 +36,16 @@ from pend.words.restrict import Alphabet
 
 MOST_ALTERNATIVES = 100
 
+_Event = TypeVar("_Event", Word, Gesture)
+
 
 @dataclass(frozen=True)
 class Reading:
     text: str
     """With a line break wherever the writer began a new line."""
     words: list[Word]
+    gestures: list[Gesture]
+    """In the order made. They are already applied to `text` and `words`."""
 
 
 class Recognizer:
@@ -41,6 +53,7 @@ class Recognizer:
 
     `language` and `profile` default to the user's own. `lexicon` allows only those words and
     `alphabet` only those characters; `literal` uses no knowledge of the language.
+    `gestures` switches them on or off, whatever the settings and the kind of ink say.
     """
 
     def __init__(
@@ -61,7 +74,12 @@ class Recognizer:
         allowed = None if alphabet is None else Alphabet(alphabet)
         word_list = None if lexicon is None or literal else _word_list(lexicon, allowed)
         decoder = Decoder(load_language(name), top, literal, word_list, allowed)
-        self._profile, self._gestures = Profile(profile), gestures
+        self._profile, self._gestures_forced = Profile(profile), gestures
+        self._gestures = NO_GESTURES if gestures is False else configured(force=bool(gestures))
+        restricted = lexicon is not None or alphabet is not None
+        self._symbols: Callable[[], Symbols] = (
+            Symbols if restricted else SymbolFollower(self._profile)
+        )
         self._use(Skill(Model.shipped() if model is None else Model.load(model), decoder, name))
 
     @property
@@ -77,24 +95,28 @@ class Recognizer:
     def recognize(self, ink: Ink, *, word: bool = False) -> Reading:
         """Reads a piece afresh. With `word`, all of it is taken as one word."""
         if word:
-            words = self._one_word(ink)
             origins = [i for i, trace in enumerate(ink.traces) if len(trace)]
-        else:
-            ordered = in_writing_order(ink)
-            pipeline = self.pipeline(live=False)
-            words = final_words(pipeline.feed(ordered.ink.samples()) + pipeline.close())
-            origins = ordered.origins
-        words = [
-            replace(each, id=i, replaces=(), traces=tuple(sorted(origins[k] for k in each.traces)))
-            for i, each in enumerate(words, 1)
-        ]
-        return Reading(joined(words), words)
+            return _reading(self._one_word(ink), origins)
+        ordered = in_writing_order(ink)
+        pipeline = self.pipeline(live=False, gestures=self._gestures_forced or ordered.gestures)
+        return _reading(pipeline.feed(ordered.ink.samples()) + pipeline.close(), ordered.origins)
 
     def pipeline(
-        self, ids: Iterator[int] | None = None, *, live: bool = True, gestures: bool | None = None
+        self,
+        ids: Iterator[int] | None = None,
+        *,
+        live: bool = True,
+        gestures: bool = True,
+        history: History | None = None,
     ) -> Pipeline:
-        """A pipeline for one pen. Pipelines that share `ids` never give two words the same id."""
-        return Pipeline(Reader(self._skill, ids or count(1), live))
+        """A pipeline for one pen. Pipelines that share `ids` never give two words the same id.
+
+        If they share a `history` as well, a gesture in one can remove the words of another.
+        """
+        ids = ids or count(1)
+        reader = Reader(self._skill, ids, live, self._symbols)
+        shapes = self._gestures if gestures else NO_GESTURES
+        return Pipeline(Editor(reader, shapes, self._symbols, history or History(), ids))
 
     def warm_up(self) -> None:
         """Compiles or loads the kernels, so that the first word need not wait for them."""
@@ -104,17 +126,39 @@ class Recognizer:
         pipeline.set_context("a")
         pipeline.feed(loops)
         pipeline.close()
+        machine.warm_up()
 
     def _use(self, base: Skill) -> None:
         self._base, self._skill = base, Follower(base, self._profile)
 
-    def _one_word(self, ink: Ink) -> list[Word]:
+    def _one_word(self, ink: Ink) -> list[Event]:
         skill = self._skill()
         steps = [step for step in Pen().feed(ink.samples()) if isinstance(step, Lifted)]
         traces = tuple(skill.written(step.trace, i) for i, step in enumerate(steps))
         if not traces:
             return []
-        return [each.word for each in skill.read(Stretch(traces, Hand(), one_word=True))[0]]
+        words = [each.word for each in skill.read(Stretch(traces, Hand(), one_word=True))[0]]
+        symbol = symbol_alone(self._symbols(), traces, words)
+        return [symbol] if symbol else [*words]
+
+
+def _reading(events: list[Event], origins: list[int]) -> Reading:
+    """Numbers the words that stand from 1, and the traces as they were given."""
+    words = final_words(events)
+    order = dict.fromkeys(each.id for each in [*words, *events])
+    ids = {old: new for new, old in enumerate(order, 1)}
+
+    def renumbered(event: _Event, replaces: Iterable[int]) -> _Event:
+        traces = tuple(sorted(origins[k] for k in event.traces))
+        return replace(
+            event, id=ids[event.id], replaces=tuple(ids[i] for i in replaces), traces=traces
+        )
+
+    return Reading(
+        final_text(events),
+        [replace(renumbered(word, ()), before=None) for word in words],
+        [renumbered(each, each.replaces) for each in events if isinstance(each, Gesture)],
+    )
 
 
 def _word_list(words: Iterable[str], alphabet: Alphabet | None) -> WordList:

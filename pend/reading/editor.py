@@ -6,9 +6,9 @@ from dataclasses import replace
 from pend.events import Box, Event, Gesture, Word, written_by
 from pend.ink.types import Trace
 from pend.reading.reader import Reader
-from pend.reading.symbols import ACTION_MARK
+from pend.reading.symbols import ACTION_MARK, as_gesture
 from pend.shapes import aim
-from pend.shapes.bindings import ERASER, Binding, Gestures
+from pend.shapes.bindings import ERASER, Gestures
 from pend.shapes.geometry import Points, box_of, overlap, points_of, union
 from pend.shapes.history import History, Item
 from pend.shapes.parser import Match
@@ -27,7 +27,7 @@ class Editor:
         history: History,
         ids: Iterator[int],
     ) -> None:
-        self.reader, self.history = reader, history
+        self.reader, self._history = reader, history
         self._bindings, self._spotter = gestures.bindings, Spotter(gestures)
         self._symbols, self._ids = symbols, ids
         self._page = object()
@@ -53,13 +53,20 @@ class Editor:
             return []
         return self.release() + self._perform(Match(ERASER, 1.0), points_of(path), ())
 
+    def glance(self, unfinished: Trace, number: int) -> list[Event]:
+        return [] if self.is_holding else self.publish(self.reader.glance(unfinished, number))
+
+    def set_context(self, text: str) -> None:
+        self.reader.context = text
+        self._history.set_context(text)
+
     def preview(self, unfinished: Trace | None, number: int) -> Word | None:
         if unfinished is not None and self._spotter.resembles_gesture(unfinished):
             unfinished = None
         word = self.reader.preview(unfinished, number)
         if word is None or ACTION_MARK in word.text:
             return None
-        return self.history.spaced(word, self._page)
+        return self._history.spaced(word, self._page)
 
     def publish(self, words: Iterable[Word]) -> list[Event]:
         """The reader's events as clients are to get them."""
@@ -68,16 +75,16 @@ class Editor:
             if word.text != ACTION_MARK:
                 ink = self.reader.ink_of(word.id)
                 lines = [points_of(trace) for trace in ink.traces] if ink else []
-                events.append(self.history.write(word, self._page, lines))
+                events.append(self._history.write(word, self._page, lines))
                 continue
             if word.replaces:
                 gone = replace(word, text="", literal="", alternatives=(), symbol=None)
-                events.append(self.history.write(gone))
+                events.append(self._history.write(gone))
             action = self._symbols().action_of(word.symbol)
             if action and word.traces[0] > self._acted:
                 self._acted = word.traces[-1]
-                gesture = Gesture(action, word.symbol or "", word.confidence, word.box, word.traces)
-                events += self._act(replace(gesture, id=next(self._ids)), self._last_word())
+                gesture = replace(as_gesture(word, action), id=next(self._ids))
+                events += self._act(gesture, self._last_word())
         return events
 
     def _take(self, traces: Iterable[Spotted]) -> list[Event]:
@@ -86,7 +93,7 @@ class Editor:
             match, points = each.match, each.figure.points
             if match and match.shape == "strike-out":
                 events += self.publish(self.reader.flush())
-                words = [*self._in_view(), *self.history.just_removed()]
+                words = [*self._in_view(), *self._history.just_removed()]
                 match = match if aim.struck(words, points) else None
             if match:
                 events += self._perform(match, points, (each.number,))
@@ -99,26 +106,26 @@ class Editor:
 
     def _perform(self, match: Match, points: Points, traces: tuple[int, ...]) -> list[Event]:
         events = self.publish(self.reader.close())
-        binding: Binding = self._bindings[match.shape]
+        binding = self._bindings[match.shape]
         name = binding.action or match.shape
         gesture = Gesture(name, match.shape, match.grade, box_of(points), traces, next(self._ids))
         if binding.text:
-            spaced = bool((self.history.before_cursor() or "")[-1:].strip())
+            spaced = bool((self._history.before_cursor() or "")[-1:].strip())
             word = replace(written_by(gesture, binding.text, spaced), symbol=match.shape)
-            events.append(self.history.write(word, self._page))
+            events.append(self._history.write(word, self._page))
         else:
             events += self._act(gesture, self._aimed_at(match.shape, points))
-        self.reader.context = self.history.before_cursor() or ""
+        self.reader.context = self._history.before_cursor() or ""
         return events
 
     def _act(self, gesture: Gesture, aimed_at: Sequence[Item]) -> list[Event]:
         if gesture.name == "undo":
-            return self.history.undo(gesture, self._ids)
+            return self._history.undo(gesture, self._ids)
         if gesture.name != "scratch-out":
-            return [self.history.press(gesture)]
+            return [self._history.press(gesture)]
         if aimed_at:
             self._vacated = union([item.word.box for item in aimed_at])
-        return [self.history.remove(gesture, aimed_at)]
+        return [self._history.remove(gesture, aimed_at)]
 
     def _aimed_at(self, shape: str, points: Points) -> list[Item]:
         if shape == "strike-out":
@@ -128,11 +135,13 @@ class Editor:
         words = aim.rubbed(self._in_view(), points)
         # People rub at one word several times, and do not mean the word before it by that.
         return (
-            words if words or aim.rubbed(self.history.just_removed(), points) else self._last_word()
+            words
+            if words or aim.rubbed(self._history.just_removed(), points)
+            else self._last_word()
         )
 
     def _in_view(self) -> list[Item]:
-        return aim.in_view(self.history.items, self._page)
+        return aim.in_view(self._history.items, self._page)
 
     def _last_word(self) -> list[Item]:
-        return [item for item in self.history.items if not item.word.text.isspace()][-1:]
+        return [item for item in self._history.items if not item.word.text.isspace()][-1:]

@@ -8,6 +8,8 @@ from pend.ink.types import Ink, Trace
 from pend.motor.normalize import Hand, Pose
 from pend.reading.sheet import Sheet
 from pend.reading.skill import Read, Skill, Stretch
+from pend.reading.symbols import SymbolSheet
+from pend.shapes.symbols import Symbols
 
 _GLANCE_WIDTH = 1.5  # new ink, in units of the writing's size, that is worth another look
 _RECENT_WORDS = 64
@@ -20,9 +22,15 @@ class Reader:
     word has settled, which is less work; the final words are the same.
     """
 
-    def __init__(self, skill: Callable[[], Skill], ids: Iterator[int], live: bool = True) -> None:
+    def __init__(
+        self,
+        skill: Callable[[], Skill],
+        ids: Iterator[int],
+        live: bool = True,
+        symbols: Callable[[], Symbols] = Symbols,
+    ) -> None:
         self._skill, self._ids, self.live = skill, ids, live
-        self._sheet = Sheet(self._read)
+        self._sheet = SymbolSheet(Sheet(self._read), symbols)
         self._shown: list[Read] = []
         self._inks: dict[int, Ink] = {}
         self._glanced_at = 0.0
@@ -75,10 +83,8 @@ class Reader:
         self._glanced_at, self._last = 0.0, None
         return self._publish(self._sheet.closed, complete=True)
 
-    def withdraw(self, first: int) -> list[Word]:
-        """Takes back the open traces numbered `first` and later, and closes the rest."""
-        self._sheet.withdraw(first)
-        return self.close()
+    def resume_line(self) -> None:
+        self._sheet.resume_line()
 
     def preview(self, unfinished: Trace | None, number: int) -> Word | None:
         """All that is not published as it now reads, as one word."""

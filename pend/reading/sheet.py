@@ -77,12 +77,9 @@ class Sheet:
         ahead.close()
         return ahead.closed
 
-    def withdraw(self, first: int) -> None:
-        """Forgets the traces numbered `first` and later, as far as they are not closed."""
-        while any(word.word.traces[-1] >= first for word in self.settled):
-            self._open, self.settled = self.settled[-1].traces + self._open, self.settled[:-1]
-        self._open = tuple(trace for trace in self._open if trace.number < first)
-        self._fresh = tuple(trace for trace in self._fresh if trace.number < first)
+    def resume_line(self) -> None:
+        """With all words closed: the next trace is on their line, wherever it begins."""
+        self._line = Line()
 
     def _place_fresh(self, final: bool) -> None:
         verdict = judge(self._line, self._fresh, final)

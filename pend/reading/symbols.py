@@ -9,13 +9,16 @@ from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
-from pend.events import Alternative, Box, Word
+from pend.events import Alternative, Box, Event, Gesture, Word
 from pend.motor.normalize import Hand
 from pend.reading.lines import Written
 from pend.reading.sheet import Sheet
 from pend.reading.skill import Read, followed_by
 from pend.shapes.geometry import box_of, extent, overlap, points_of, union
 from pend.shapes.symbols import Likeness, Symbols
+
+ACTION_MARK = "\ufffc"
+"""The text of a symbol that is bound to an action, until it is made a gesture."""
 
 # In heights of the taller letters, or of the symbol if that is smaller.
 _APART = 0.3  # closer ink belongs to the same word
@@ -117,7 +120,7 @@ class SymbolSheet:
             found = self._symbols().find([points_of(trace.samples) for trace in traces])
             if found and self._is_not_writing(found, traces, following, gap):
                 below = bool(before) and box[1] > before[-1][3] and box[2] < before[-1][2]
-                self._turn_back(first, Read(symbol_word(found, traces), traces), below)
+                self._turn_back(first, Read(_word_for(found, traces), traces), below)
                 return
 
     def _is_not_writing(
@@ -143,11 +146,22 @@ class SymbolSheet:
             self.context = followed_by(self.context, [word])
 
 
-ACTION_MARK = "\ufffc"
-"""The text of a symbol that is bound to an action, until it is made a gesture."""
+def symbol_alone(
+    symbols: Symbols, traces: Sequence[Written], words: Sequence[Word]
+) -> Event | None:
+    """The symbol that all of the traces make, unless they read better as `words`."""
+    found = symbols.find([points_of(trace.samples) for trace in traces])
+    if not found or not found.beats(min((word.confidence for word in words), default=0.0)):
+        return None
+    word = _word_for(found, traces)
+    return as_gesture(word, found.symbol.action) if found.symbol.action else word
 
 
-def symbol_word(found: Likeness, traces: Sequence[Written]) -> Word:
+def as_gesture(symbol: Word, action: str) -> Gesture:
+    return Gesture(action, symbol.symbol or action, symbol.confidence, symbol.box, symbol.traces)
+
+
+def _word_for(found: Likeness, traces: Sequence[Written]) -> Word:
     text = found.symbol.text or ACTION_MARK
     return Word(
         text,

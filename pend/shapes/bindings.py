@@ -60,8 +60,8 @@ class Gestures:
 NO_GESTURES = Gestures(Grammar(), {})
 
 
-def configured() -> Gestures:
-    """The gestures after the user's config.toml and gestures.grammar."""
+def configured(force: bool = False) -> Gestures:
+    """The gestures after the user's config.toml and gestures.grammar; `force` enables them."""
     path = config_dir() / "gestures.grammar"
     try:
         text = path.read_text(encoding="utf-8-sig")
@@ -69,7 +69,8 @@ def configured() -> Gestures:
         text = ""
     except UnicodeDecodeError:
         raise PendError(f"{path}: this is not UTF-8 text; save it as UTF-8") from None
-    return Gestures.of(load_config().gestures, shipped_grammar().extended(text, str(path)))
+    settings = load_config().gestures | ({"enabled": True} if force else {})
+    return Gestures.of(settings, shipped_grammar().extended(text, str(path)))
 
 
 @cache

@@ -81,13 +81,19 @@ class History:
         step = self._steps[-1] if self._steps else None
         return [loss.item for loss in step.losses] if isinstance(step, _Deletion) else []
 
-    def spaced(self, word: Word) -> Word:
-        """The word without its space, if it follows a key."""
-        return replace(word, space_before=False) if self._follows_key(word) else word
+    def spaced(self, word: Word, page: object) -> Word:
+        """The word with no space if it follows a key, and with one if it follows another page."""
+        if self._follows_key(word):
+            return replace(word, space_before=False)
+        old = self._named(word.replaces)
+        earlier = self.items[: self.items.index(old[0])] if old else self.items
+        if earlier and earlier[-1].at_cursor and earlier[-1].page is not page:
+            return replace(word, space_before=not earlier[-1].word.text[-1].isspace())
+        return word
 
     def write(self, word: Word, page: object = None, ink: Sequence[Points] = ()) -> Word:
         """Takes note of a word event, and gives it back as it is to be published."""
-        item = Item(self.spaced(word), page, ink, joins=self._follows_key(word))
+        item = Item(self.spaced(word, page), page, ink, joins=self._follows_key(word))
         old = self._named(word.replaces)
         place = self.items.index(old[0]) if old else len(self.items)
         self.items = [each for each in self.items if each not in old]
@@ -117,7 +123,9 @@ class History:
     def press(self, gesture: Gesture) -> Gesture:
         """Takes note of a gesture that acts like a key."""
         if gesture.name in KEYS:
-            self.write(written_by(gesture, KEYS[gesture.name]))
+            key = Item(written_by(gesture, KEYS[gesture.name]), joins=self._joins)
+            self.items = [*self.items[1 - _MOST_ITEMS :], key]
+            self._steps.append(key)
             self._joins = True
         elif gesture.name == "backspace":
             self._steps.append(self._backspace(gesture))

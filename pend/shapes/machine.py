@@ -32,6 +32,12 @@ def acceptance(sample: Sketch, drawing: Sketch) -> float:
     return (2 * min(credit, visited) + max(credit, visited)) / 3
 
 
+def warm_up() -> None:
+    """Compiles or loads the kernel, so that the first symbol need not wait for it."""
+    corner = Sketch([np.array([0, 1, 1 + 1j])])
+    acceptance(corner, corner)
+
+
 def _memberships(sample: Sketch, drawing: Sketch) -> NDArray[np.float64]:
     """How well each link enters each state, once the drawing is slanted and stretched to fit."""
     places, links = drawing.places, drawing.links

@@ -5,7 +5,6 @@ follows. So a trace that looks like a gesture is held for a moment, and judged a
 trace in view if one comes in time.
 """
 
-import math
 from typing import NamedTuple
 
 from pend.ink.types import Trace
@@ -21,6 +20,7 @@ _REMEMBERED = 400  # traces of writing: a few lines
 class Spotted(NamedTuple):
     number: int
     trace: Trace
+    pause_ms: float
     figure: Figure
     match: Match | None
     """None for writing."""
@@ -36,21 +36,20 @@ class Spotter:
         self._held: Spotted | None = None
 
     @property
-    def deadline(self) -> float | None:
-        """When to call `release`, unless the pen has come down again by then."""
-        if self._held and not math.isnan(self._held.figure.ended):
-            return self._held.figure.ended + HOLD_MS
-        return None
+    def is_holding(self) -> bool:
+        """Whether to call `release` once the pen has been up for `HOLD_MS`."""
+        return self._held is not None
 
-    def add(self, trace: Trace, number: int) -> list[Spotted]:
+    def resembles_gesture(self, unfinished: Trace) -> bool:
+        return self._match(Figure([unfinished]), self._written) is not None
+
+    def add(self, trace: Trace, number: int = 0, pause_ms: float = 0.0) -> list[Spotted]:
         figure = Figure([trace])
         match = self._match(figure, self._written)
-        held, deadline = self._held, self.deadline
-        late = deadline is not None and figure.began >= deadline
-        if held and not match and not late:
+        if (held := self._held) and not match and pause_ms < HOLD_MS:
             self._held = held._replace(match=self._match(held.figure, [*self._written, figure]))
         done = self.release()
-        self._held = Spotted(number, trace, figure, match)
+        self._held = Spotted(number, trace, pause_ms, figure, match)
         return done if match else done + self.release()
 
     def release(self) -> list[Spotted]:

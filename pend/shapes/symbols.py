@@ -18,6 +18,7 @@ from pend.shapes.symbol import Symbol
 ACCEPTED = 0.68
 """The acceptance degree below which a drawing is no symbol."""
 
+_OVER_WRITING = 0.12
 _NEAREST = np.array([0.55, 0.3, 0.15])  # the weights of a symbol's three closest samples
 _UNLIKE = 0.7  # a picture less alike than this is not worth a machine
 _RIVAL = 0.07  # nor is one that far behind the best
@@ -28,6 +29,10 @@ class Likeness(NamedTuple):
     symbol: Symbol
     acceptance: float
     score: float
+
+    def beats(self, legibility: float) -> bool:
+        """Ink that reads well as a word must be all the more like the symbol."""
+        return self.acceptance >= ACCEPTED + _OVER_WRITING * legibility
 
 
 def sketch_of(ink: Ink) -> Sketch:
@@ -43,16 +48,12 @@ class Symbols:
         self.most_traces = max(counts) + 2 if counts else 0
         """A drawing with more traces than this is no symbol."""
 
-    def __bool__(self) -> bool:
-        return bool(self._symbols)
-
-    def warm_up(self) -> None:
-        for sketches in self._sketches[:1]:
-            acceptance(sketches[0], sketches[0])
+    def action_of(self, name: str | None) -> str | None:
+        return next((symbol.action for symbol in self._symbols if symbol.name == name), None)
 
     def find(self, lines: Sequence[Points], least: float = ACCEPTED) -> Likeness | None:
         """The symbol that these traces make, in whichever order they were drawn."""
-        ranked = self.ranked(Sketch(lines)) if self else []
+        ranked = self.ranked(Sketch(lines)) if len(lines) <= self.most_traces else []
         return ranked[0] if ranked and ranked[0].acceptance >= least else None
 
     def ranked(self, drawing: Sketch, unlike: float = _UNLIKE) -> list[Likeness]:

@@ -71,7 +71,7 @@ def _as_writing(words: Sequence[Word]) -> Iterator[str]:
 
 def _as_gesture(ink: Ink) -> Iterator[str]:
     spotter = Spotter(configured())
-    spotted = [s for trace in ink.traces if len(trace) for s in spotter.add(trace, 0)]
+    spotted = [s for trace in ink.traces if len(trace) for s in spotter.add(trace)]
     return (f"the gesture {s.match.shape}" for s in spotted + spotter.release() if s.match)
 
 

@@ -29,7 +29,8 @@ def test_a_threshold_is_a_trapezoid(width, grade):
 
 def test_and_is_the_least_or_the_most_and_not_the_rest():
     low, high = "width > 12 ~ 4", "width > 9 ~ 5"
-    text = f"shape a = ink\n {low} and {high}\nshape b = ink\n {low} or {high}\nshape c = ink\n not {low}"
+    rules = {"a": f"{low} and {high}", "b": f"{low} or {high}", "c": f"not {low}"}
+    text = "\n".join(f"shape {name} = ink\n {condition}" for name, condition in rules.items())
     assert grades(text, [(0, 0), (10, 0)]) == pytest.approx({"a": 0.25, "b": 0.6, "c": 0.75})
 
 
