@@ -1,0 +1,85 @@
+"""Types the words into whichever application has the focus, on X11 and on Wayland."""
+
+import argparse
+import signal
+import sys
+
+from pend.errors import PendError
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--way",
+        choices=["auto", "ibus", "wayland", "x11"],
+        help="how to reach the applications (default: auto)",
+    )
+    instead = parser.add_mutually_exclusive_group()
+    instead.add_argument("--check", action="store_true", help="only say which way would be taken")
+    instead.add_argument(
+        "--alternatives",
+        action="store_true",
+        help="have the running `pend type` offer the last word's alternatives, for a hotkey",
+    )
+    instead.add_argument(
+        "--status",
+        action="store_true",
+        help="type nothing; print connected, writing, paused or offline at each change, for a bar",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.check:
+        from pend.desktop.ways import diagnose
+
+        print(diagnose(args.way))
+    elif args.alternatives:
+        from pend.desktop.doorbell import ring
+
+        ring()
+    elif args.status:
+        _print_states()
+    else:
+        _type(args.way)
+
+
+def _type(way_name: str | None) -> None:
+    from contextlib import closing
+
+    from pend.client import Client
+    from pend.desktop.doorbell import doorbell, rang
+    from pend.desktop.settings import load_settings
+    from pend.desktop.typist import Typist
+    from pend.desktop.ways import open_way
+
+    settings = load_settings()
+    # Unwinding gives back the borrowed keys and the user's own input method.
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(ending, lambda *_: sys.exit(0))
+    try:
+        with (
+            doorbell() as bell,
+            closing(open_way(way_name or settings.way, settings.key)) as way,
+            Client(("text", "preview", "status")) as client,
+        ):
+            typist = Typist(client, way, settings)
+            print(f"pend: typing through {way.name}", file=sys.stderr, flush=True)
+            while True:
+                typist.step(wake=bell.fileno())
+                if rang(bell):
+                    typist.offer_alternatives()
+    except ConnectionError:
+        raise PendError("the desktop closed the connection; start `pend type` again") from None
+
+
+def _print_states() -> None:
+    from pend.client import Client
+    from pend.desktop.state import State
+
+    state, shown = State(), None
+    with Client(("text", "preview", "status")) as client:
+        if client.session is None:
+            print(shown := str(state), flush=True)
+        for event in client:
+            state.follow(event)
+            if str(state) != shown:
+                print(shown := str(state), flush=True)

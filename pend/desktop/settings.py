@@ -1,0 +1,35 @@
+"""The `[type]` table of the settings file, with its keys made out."""
+
+from dataclasses import dataclass
+
+from pend.config import Key, config_error, load_config
+from pend.desktop.keys import Chord, parse_chord
+
+_ACTIONS = {"undo": "ctrl+z", "redo": "ctrl+shift+z", "save": "ctrl+s"}
+
+
+@dataclass(frozen=True)
+class Settings:
+    way: str
+    key: Chord
+    revise: bool
+    doubt: float
+    actions: dict[str, Chord]
+
+
+def load_settings() -> Settings:
+    table = load_config().type
+    actions = {
+        name: _chord(spelling, ("type", "actions", name))
+        for name, spelling in (_ACTIONS | table.actions).items()
+        if spelling is not False
+    }
+    key = _chord(table.key, ("type", "key"))
+    return Settings(table.way, key, table.revise, table.doubt, actions)
+
+
+def _chord(spelling: object, key: Key) -> Chord:
+    chord = parse_chord(spelling)
+    if chord is None:
+        raise config_error(key, 'must be a key such as "ctrl+alt+p" or "F8"')
+    return chord

@@ -1,0 +1,118 @@
+"""Types keysyms through key codes that the layout leaves unused, so that no layout matters."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from Xlib import X, Xatom
+
+from pend.desktop import keys
+from pend.desktop.keys import KeyPool
+from pend.errors import PendError
+
+_LEVELS = 2
+
+
+class Keyboard:
+    """`caught_up` must wait until the focused program has read the keys that were sent.
+
+    A program looks a key up only when it gets to it, so until then its code must keep its keysym.
+    """
+
+    def __init__(self, display: Any, caught_up: Callable[[], None]) -> None:
+        self._display, self._caught_up = display, caught_up
+        self._root = display.screen().root
+        # Noted on the server, so that the codes of a killed process are found again.
+        self._note = display.intern_atom("_PEND_KEYS")
+        noted = self._root.get_full_property(self._note, Xatom.CARDINAL)
+        pairs = list(noted.value) if noted else []
+        self._pool = KeyPool(dict(zip(pairs[::2], pairs[1::2], strict=False)))
+        self._unread: set[int] = set()
+        self._unreported: Counter[int] = Counter()
+        self.modifier_codes: list[list[int]] = []
+        self._layout: dict[int, list[int]] = {}
+        self.read_layout()
+
+    def is_echo(self, code: int) -> bool:
+        """Whether a reported key press is one of pend's own. Others may use the same codes."""
+        echo = self._unreported[code] > 0
+        self._unreported[code] -= echo
+        return echo
+
+    def keysym(self, code: int, shifted: bool = False) -> int:
+        plain, upper = self._layout[code][:2]
+        return upper if shifted and upper else plain
+
+    def code_of(self, keysym: int) -> int | None:
+        found = (code for code, row in self._layout.items() if keysym in row)
+        return next((code for code in found if code not in self._pool.bound), None)
+
+    def modifier_of(self, code: int) -> int:
+        return sum(1 << bit for bit, codes in enumerate(self.modifier_codes) if code in codes)
+
+    def read_layout(self) -> None:
+        """The user may load another layout at any time, which takes the borrowed codes back."""
+        info = self._display.display.info
+        codes = range(info.min_keycode, info.max_keycode + 1)
+        rows = self._display.get_keyboard_mapping(codes.start, len(codes))
+        self._layout = {code: list(row) for code, row in zip(codes, rows, strict=True)}
+        self.modifier_codes = [
+            [code for code in row if code] for row in self._display.get_modifier_mapping()
+        ]
+        free = [
+            code for code in codes if not any(self._layout[code]) and not self.modifier_of(code)
+        ]
+        kept = {
+            code: keysym
+            for code, keysym in self._pool.bound.items()
+            if keysym and self._layout.get(code, [0])[0] == keysym
+        }
+        self._pool.bound = dict.fromkeys(free, 0) | kept
+        if not self._pool.bound:
+            raise PendError("the keyboard layout leaves no key code free; use `--way ibus`")
+
+    def type(self, keysyms: Iterable[int], modifiers: int = 0) -> None:
+        self.read_layout()
+        # Programs would turn small letters into capitals.
+        locked = self.modifier_codes[1][:1] if self._root.query_pointer().mask & keys.LOCK else []
+        held = [
+            row[0] for bit, row in enumerate(self.modifier_codes) if modifiers >> bit & 1 and row
+        ]
+        self._tap(locked)
+        for rebound, codes in self._pool.batches(keysyms):
+            self._bind(rebound)
+            self._send(X.KeyPress, held)
+            self._tap(codes)
+            self._send(X.KeyRelease, held)
+            self._unread.update(codes)
+            self._unreported.update(codes)
+        self._tap(locked)
+        self._display.sync()
+
+    def give_back(self) -> None:
+        self.read_layout()
+        borrowed = [code for code, keysym in self._pool.bound.items() if keysym]
+        self._pool.bound = dict.fromkeys(self._pool.bound, 0)
+        self._bind(borrowed)
+        self._root.delete_property(self._note)
+        self._display.sync()
+
+    def _bind(self, codes: list[int]) -> None:
+        if self._unread.intersection(codes):
+            self._caught_up()
+            self._unread.clear()
+        for code in codes:
+            # On both levels, or the server would make a capital the shifted form of its letter.
+            self._display.change_keyboard_mapping(code, [[self._pool.bound[code]] * _LEVELS])
+        if codes:
+            pairs = [number for pair in self._pool.bound.items() for number in pair]
+            self._root.change_property(self._note, Xatom.CARDINAL, 32, pairs)
+
+    def _tap(self, codes: list[int]) -> None:
+        for code in codes:
+            self._send(X.KeyPress, [code])
+            self._send(X.KeyRelease, [code])
+
+    def _send(self, kind: int, codes: list[int]) -> None:
+        for code in codes:
+            self._display.xtest_fake_input(kind, code)

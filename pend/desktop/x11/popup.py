@@ -1,0 +1,61 @@
+"""One line of text over the foot of the focused window. X11 does not tell where the cursor is."""
+
+from typing import Any
+
+from Xlib import X
+
+_FONTS = [
+    "-misc-fixed-medium-r-normal--20-*-iso10646-1",
+    "*-medium-r-normal--*-iso10646-1",
+    "fixed",
+]
+_MARGIN = 8
+_MOST_CHARACTERS = 120
+
+
+class Popup:
+    def __init__(self, display: Any) -> None:
+        screen = display.screen()
+        self._root = screen.root
+        self._text: list[int] = []
+        self._window = self._root.create_window(
+            *(0, 0, 1, 1, 1, screen.root_depth),
+            background_pixel=screen.white_pixel,
+            border_pixel=screen.black_pixel,
+            override_redirect=True,
+            event_mask=X.ExposureMask,
+        )
+        self._window.set_wm_class("pend", "pend")
+        self._font = next(filter(None, map(display.open_font, _FONTS)))
+        self._pen = self._window.create_gc(
+            font=self._font, foreground=screen.black_pixel, background=screen.white_pixel
+        )
+        self._baseline = 0
+
+    def show(self, text: str, over: Any) -> None:
+        self._text = [min(ord(character), 0xFFFD) for character in text[:_MOST_CHARACTERS]]
+        size = self._font.query_text_extents(self._text)
+        self._baseline = _MARGIN + size.font_ascent
+        width = size.overall_width + 2 * _MARGIN
+        height = self._baseline + size.font_descent + _MARGIN
+        area, screen = over.get_geometry(), self._root.get_geometry()
+        corner = self._root.translate_coords(over, 0, 0)
+        x = min(corner.x + (area.width - width) // 2, screen.width - width)
+        y = min(corner.y + area.height, screen.height) - height - _MARGIN
+        self._window.configure(
+            x=max(0, x), y=max(0, y), width=width, height=height, stack_mode=X.Above
+        )
+        self._window.set_wm_name(text.encode("latin-1", "replace"))
+        self._window.map()
+        self.draw()
+
+    def hide(self) -> None:
+        if self._text:
+            self._text = []
+            self._window.unmap()
+            self._window.set_wm_name("")
+
+    def draw(self) -> None:
+        if self._text:
+            self._window.clear_area()
+            self._window.image_text_16(self._pen, _MARGIN, self._baseline, self._text)
