@@ -166,7 +166,7 @@ class Config:
 def tablet_settings(config: Config, identity: Identity, path: str = "") -> Settings:
     """What the `[[tablet]]` tables that match say, the later over the earlier."""
     names = f"{identity.name}\n{identity.vendor:04x}:{identity.product:04x}\n{path}".casefold()
-    chosen = {}
+    chosen: dict[str, Any] = {}
     for table in config.tablet:
         if (table.match or "").casefold() in names:
             values = {name: getattr(table, name) for name in Settings._fields}

@@ -1,7 +1,6 @@
 """Real report descriptors, with hid-tools as an independent decoder."""
 
 import csv
-import json
 import random
 
 import pytest
@@ -15,11 +14,6 @@ THEIR_ROLES = {
     **{page << 16 | usage: role for page in (0x0D, 0xFF0D) for usage, role in ROLES.items()},
     **{0x10030: "x", 0x10031: "y", 0xFF0D0130: "x", 0xFF0D0131: "y"},
 }
-
-
-@pytest.fixture(scope="module")
-def descriptors(data):
-    return json.loads((data / "devices/hid-descriptors/descriptors.json").read_text())
 
 
 @pytest.fixture(scope="module")

@@ -64,7 +64,8 @@ class SerialPlayback:
             self.decoder.model = _model(rest)
         elif kind == "E":
             seconds, digits = rest.split(maxsplit=1)
-            return ms_of(seconds), self.decoder.feed(bytes.fromhex(digits), ms_of(seconds))
+            whole = digits if len(digits.replace(" ", "")) % 2 == 0 else digits[:-1]  # if cut off
+            return ms_of(seconds), self.decoder.feed(bytes.fromhex(whole), ms_of(seconds))
         return None
 
 

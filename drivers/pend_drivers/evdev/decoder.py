@@ -60,8 +60,8 @@ class EvdevDecoder:
         self._pressure = axes.get(codes.ABS_PRESSURE)
         self._shared = codes.BTN_TOOL_FINGER in keys
         self._names_tools = False  # a capture may begin with the pen already in range
-        self._keys: set[int] = set()
-        self._values = {codes.ABS_X: x.low, codes.ABS_Y: y.low}
+        self.keys: set[int] = set()
+        self.values = {codes.ABS_X: x.low, codes.ABS_Y: y.low}
         self.discarding = False
 
     def feed(self, events: Iterable[Event]) -> list[Sample]:
@@ -70,8 +70,8 @@ class EvdevDecoder:
             if kind == codes.EV_SYN and code == codes.SYN_DROPPED:
                 self.stale = self.discarding = True
                 # The lift may be among what was lost, and a gap is better than a false line.
-                self._keys.discard(self._tip)
-                self._values.pop(codes.ABS_PRESSURE, None)
+                self.keys.discard(self._tip)
+                self.values.pop(codes.ABS_PRESSURE, None)
             elif kind == codes.EV_SYN and code == codes.SYN_REPORT:
                 if not self.discarding:
                     samples.append(self._sample(ms))
@@ -79,14 +79,14 @@ class EvdevDecoder:
             elif self.discarding:
                 continue
             elif kind == codes.EV_KEY:
-                (self._keys.add if value else self._keys.discard)(code)
+                (self.keys.add if value else self.keys.discard)(code)
                 self._names_tools |= code in codes.PEN_TOOLS
             elif kind == codes.EV_ABS and code in codes.AXES:
-                self._values[code] = value
+                self.values[code] = value
         return samples
 
     def _sample(self, ms: float) -> Sample:
-        keys = self._keys
+        keys = self.keys
         touching = self._tip in keys
         near = not keys.isdisjoint(codes.PEN_TOOLS)
         if not near and not self._shared and keys.isdisjoint(codes.OTHER_TOOLS):
@@ -94,13 +94,13 @@ class EvdevDecoder:
         pressure = float(touching)
         if self._pressure:
             low, high, _ = self._pressure
-            pressure = (self._values.get(codes.ABS_PRESSURE, low) - low) / max(high - low, 1)
+            pressure = (self.values.get(codes.ABS_PRESSURE, low) - low) / max(high - low, 1)
         lower = codes.BTN_STYLUS in keys or codes.BTN_RIGHT in keys
         upper = codes.BTN_STYLUS2 in keys or codes.BTN_MIDDLE in keys
         return Sample(
             ms,
-            self.surface.x.to_mm(self._values[codes.ABS_X]),
-            self.surface.y.to_mm(self._values[codes.ABS_Y]),
+            self.surface.x.to_mm(self.values[codes.ABS_X]),
+            self.surface.y.to_mm(self.values[codes.ABS_Y]),
             min(max(pressure, 0.0), 1.0),
             touching and near,
             buttons=LOWER * lower | UPPER * upper,

@@ -1,6 +1,6 @@
 """Reads a pen from its event node."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 
 from pend_drivers.captures import evemu
 from pend_drivers.evdev import codes
@@ -20,16 +20,20 @@ class EvdevLink:
             raise DeviceError("is not a pen; `pend devices` lists the nodes that are")
         self.decoder = EvdevDecoder(self.node.description, settings)
         self.deadline: float | None = ms  # the pen may be in range already
+        self._ms: float | None = None
 
     def fileno(self) -> int:
         return self.node.fileno()
 
     def read(self, ms: float) -> list[Sample]:
-        samples = [] if self.deadline is not None else self._take(self.node.events())
+        events = self.node.events()
+        # Changes mean nothing until the whole state is known.
+        samples = [] if self._ms is None else self._take(events)
         if self.deadline is not None or self.decoder.stale:
-            self.node.events()  # all older than the state that is about to be asked
-            samples += self._take(self._state(ms))
-            self.deadline = None
+            ending = [Event(ms, codes.EV_SYN, codes.SYN_REPORT, 0)] * self.decoder.discarding
+            samples += self._take(ending + self._frame(ms, self.node.keys(), self.node.values()))
+            self.deadline, self.decoder.stale = None, False
+        self._ms = samples[-1].ms if samples else self._ms
         return samples
 
     def distrust(self) -> None:
@@ -37,23 +41,19 @@ class EvdevLink:
         self.deadline = 0.0
 
     def header(self) -> list[str]:
-        self.distrust()  # so that the capture begins with the state
-        return evemu.header(self.node.description)
+        state = self._frame(self._ms, self.decoder.keys, self.decoder.values) if self._ms else []
+        return [*evemu.header(self.node.description), *map(evemu.event_line, state)]
 
     def close(self) -> None:
         self.node.close()
 
-    def _state(self, ms: float) -> list[Event]:
-        """The whole state as one frame of events, so that a capture holds it too."""
-        down = self.node.keys()
+    def _frame(self, ms: float, down: Collection[int], values: Mapping[int, int]) -> list[Event]:
+        """A whole state as events, so that a capture can hold it too."""
         keys = self.node.description.keys & (codes.PRESSES | codes.PEN_TOOLS | codes.OTHER_TOOLS)
-        ending = [Event(ms, codes.EV_SYN, codes.SYN_REPORT, 0)]
-        discarding, self.decoder.stale = self.decoder.discarding, False
         return [
-            *(ending if discarding else []),
             *(Event(ms, codes.EV_KEY, key, int(key in down)) for key in sorted(keys)),
-            *(Event(ms, codes.EV_ABS, axis, value) for axis, value in self.node.values().items()),
-            *ending,
+            *(Event(ms, codes.EV_ABS, axis, value) for axis, value in values.items()),
+            Event(ms, codes.EV_SYN, codes.SYN_REPORT, 0),
         ]
 
     def _take(self, events: list[Event]) -> list[Sample]:

@@ -87,7 +87,7 @@ class SerialLink:
 
 
 def _open(path: str, baud: int, framing: str) -> serial.Serial:
-    bits, parity, _ = framing
+    bits, parity = framing[0], framing[1]
     try:
         return serial.Serial(
             path, baud, int(bits), parity, timeout=0, write_timeout=0, exclusive=True

@@ -64,10 +64,14 @@ class Wacom4(SerialDecoder):
         bits = family.old_rom_bits if rom <= _OLD_ROM else None
         lpi = (family.lpi, family.lpi) if family.lpi else (yield from self._pair(b"~R", 3))
         size = family.size or (yield from self._pair(b"~C", 0))
+        x_max, y_max = size or (self.assumed.x_max, self.assumed.y_max)
+        x_lpi, y_lpi = lpi or (self.assumed.x_lpi, self.assumed.y_lpi)
         self.model = Model(
             f"Wacom {name}",
-            *(size or self.assumed[1:3]),
-            *(lpi or self.assumed[3:5]),
+            x_max,
+            y_max,
+            x_lpi,
+            y_lpi,
             pressure_max=(1 << (bits or family.pressure_bits)) - 1,
             eraser_button=family.eraser_button,
             answered=bool(size),

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from pend_drivers.serial.link import SerialLink
 from pend_drivers.tracker import Tracker
-from pend_drivers.types import Link, Sample, Surface
+from pend_drivers.types import Link, Sample
 
 from pend.config import Writing
 from pend.daemon.log import whereabouts
 from pend.daemon.tablets.grab import Grab
-from pend.daemon.tablets.pens import Opened, Pen
+from pend.daemon.tablets.pens import Opened, Pen, size_text
 from pend.daemon.tablets.switch import Switch
 
 if TYPE_CHECKING:
@@ -25,10 +25,6 @@ _LIGHTEST_TOUCH = 1e-3
 
 def now_ms() -> float:
     return time.monotonic() * 1000
-
-
-def size_text(surface: Surface) -> str:
-    return f"{surface.x.mm:.0f}x{surface.y.mm:.0f} mm" + " (assumed)" * surface.guessed
 
 
 class Connection:
@@ -49,7 +45,7 @@ class Connection:
         self._source = daemon.open_source(pen.name)
         self._links = opened.links
         self._trackers = {link: Tracker(link.decoder, opened.settings) for link in opened.links}
-        self._switch = Switch(settings)
+        self._switch = Switch(settings, pen.named)
         self._grab = Grab(opened) if settings.grab else None
         self._writing = False
         self._warning: str | None = None

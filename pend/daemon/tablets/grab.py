@@ -19,7 +19,8 @@ class Grab:
     def take(self) -> str | None:
         """Returns a warning if the pen will go on pointing."""
         warning = None
-        for target in [*self._links, *self._paths]:
+        targets: list[EvdevLink | str] = [*self._links, *self._paths]
+        for target in targets:
             try:
                 if isinstance(target, str):
                     self._own.append(EventNode(target))

@@ -180,7 +180,9 @@ class Tablets:
                 self._troubles[pen.name] = trouble
                 log.warning("%s: %s", pen.name, trouble)
             state = "waiting" if is_absent(error) else "failed"
-            self._daemon.open_source(pen.name).describe(state=state, error=trouble)
+            self._daemon.open_source(pen.name).describe(
+                state=state, error=trouble, driver=pen.driver
+            )
             return is_absent(error) or isinstance(error, PermissionError | DeviceError)
         self._troubles.pop(pen.name, None)
         log.info("%s: opened %s", pen.name, opened.links[0].identity.name)

@@ -13,7 +13,7 @@ from pend_drivers.hid.link import HidLink
 from pend_drivers.serial import PROTOCOLS
 from pend_drivers.serial.base import SerialDecoder
 from pend_drivers.serial.link import SerialLink
-from pend_drivers.types import DeviceError, Identity, Link, Settings
+from pend_drivers.types import DeviceError, Identity, Link, Settings, Surface
 
 from pend.config import Config, tablet_settings
 from pend.daemon.tablets.specs import Spec
@@ -80,7 +80,9 @@ class NamedNode(Pen):
         if node is None and (self._known or not Path(self._path).exists()):
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
         if node is None:
-            raise DeviceError(f"not a pen's {self.driver} node; `pend devices --all` lists those")
+            raise DeviceError(
+                f"no pen is read through it by {self.driver}; `pend devices --all` lists the nodes"
+            )
         self._known = node
         settings = tablet_settings(self._config, node.identity, f"{self.name}\n{node.source}")
         return _open([node], nodes, settings, ms)
@@ -104,6 +106,10 @@ class NamedPort(Pen):
         aliases = (alias for alias in SERIAL_NAMES.glob("*") if _same(alias, self.path))
         self.path = str(next(aliases, self.path))
         return Opened([link], self._settings, [])
+
+
+def size_text(surface: Surface) -> str:
+    return f"{surface.x.mm:.0f}x{surface.y.mm:.0f} mm" + " (assumed)" * surface.guessed
 
 
 def is_readable(node: Node) -> bool:

@@ -94,7 +94,8 @@ class Session:
 
     async def _show(self, router: DBusRouter, summary: str, body: str) -> None:
         hints = {"transient": ("b", True)}
-        notice = ("pend", self._notice_id, "input-tablet", summary, body, [], hints, 2500)
+        actions: list[str] = []
+        notice = ("pend", self._notice_id, "input-tablet", summary, body, actions, hints, 2500)
         call = new_method_call(_NOTICES, "Notify", "susssasa{sv}i", notice)
         shown = await _call(router, call, may_start=True)
         self._notice_id = shown if isinstance(shown, int) else 0

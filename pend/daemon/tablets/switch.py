@@ -12,9 +12,11 @@ _DOUBLE_CLICK_MM = 5.0
 
 
 class Switch:
-    def __init__(self, settings: Writing) -> None:
+    def __init__(self, settings: Writing, named: bool = False) -> None:
+        """A pen that the user `named` writes at once, whatever the mode."""
         self.writing = False
-        self._mode, self._button = settings.mode, _BUTTONS[settings.button]
+        self._mode = "always" if named and settings.mode == "hold" else settings.mode
+        self._button = _BUTTONS[settings.button]
         self._allowed = self._touching = self._held = False
         self._presses: list[Sample] = []
 
