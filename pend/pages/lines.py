@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from pend.pages.outline import Floats, Indices, Mask, Outline
 
 _ROWS_A_UNIT = 4
-_SMEAR = (0.5 * _ROWS_A_UNIT, 2.5)
+_SMEAR = (0.38 * _ROWS_A_UNIT, 3.5)
 _EMPTY = 16  # units of blank paper beyond which more makes no difference
 _MOST_CELLS = 8_000_000
 _MOST_RIDGES = 3000
@@ -195,14 +195,13 @@ def _give_marks(
 
 
 def _underlines(outline: Outline, mark: int, line: Line) -> bool:
-    """Whether a long flat mark lies below its letters, unlike the bar of an `A` or an `E`."""
+    """Whether a long flat mark lies between lines, unlike the bar of an `A`, a `t` or an `E`."""
     left, right = outline.left[mark], outline.right[mark]
     y = (outline.top[mark] + outline.bottom[mark]) / 2
-    if y < line.middle((left + right) / 2) + 0.7:
-        return False
     over = line.traces[(outline.left[line.traces] < right) & (outline.right[line.traces] > left)]
-    wide = right - left > 1.2 * (outline.bottom - outline.top)[over].max(initial=0)
-    return bool(len(over) and wide)
+    if not len(over) or right - left < 1.2 * (outline.bottom - outline.top)[over].max():
+        return False
+    return bool(y > line.middle((left + right) / 2) + 0.7 or y < outline.top[over].min() - 0.4)
 
 
 def _top_down(lines: list[Line]) -> list[Line]:

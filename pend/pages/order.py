@@ -1,8 +1,10 @@
 """Puts a page that was written here and there into the order of reading."""
 
 from bisect import bisect
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import accumulate, pairwise
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -24,6 +26,13 @@ class Ordered(NamedTuple):
     """For each of its traces that has points, the index of that trace in the piece as given."""
     gestures: bool
     """Whether gestures are on by default."""
+    line_starts: Sequence[int] = (0,)
+    """For a sorted page, the first trace of each line."""
+
+    def parts(self) -> list[Ink]:
+        """What to read afresh: each line of a sorted page, since a title is larger than a note."""
+        spans = pairwise([*self.line_starts, None])
+        return [replace(self.ink, traces=self.ink.traces[start:stop]) for start, stop in spans]
 
 
 def in_writing_order(ink: Ink) -> Ordered:
@@ -35,7 +44,9 @@ def in_writing_order(ink: Ink) -> Ordered:
     origins = [index for index, trace in enumerate(ink.traces) if len(trace)]
     is_page = "page" in ink.extra
     untouched = Ordered(ink, origins, not is_page)
-    if len(origins) < 2 or "recording" in ink.extra or ink.extra.get("sorted"):
+    if _fits(starts := ink.extra.get("line_starts"), len(origins)):
+        return untouched._replace(line_starts=starts)
+    if len(origins) < 2 or "recording" in ink.extra:
         return untouched
     traces = [ink.traces[index] for index in origins]
     outline = outline_of(traces)
@@ -47,12 +58,18 @@ def in_writing_order(ink: Ink) -> Ordered:
     lines = by_columns(outline, find_lines(outline, writing, timely=True), timely=True)
     order = [trace for line in lines for trace in _along(outline, line)]
     timed = not any(np.isnan(trace[0, MS]) for trace in traces)
-    if order == list(range(len(traces))):
-        return untouched
-    if not is_page and not _is_unsorted_page(outline, order, len(lines), timed):
+    if not (is_page or _is_unsorted_page(outline, order, len(lines), timed)):
         return untouched
     moved = _retimed([traces[index] for index in order])
-    return Ordered(replace(ink, traces=moved), [origins[index] for index in order], False)
+    starts = [0, *accumulate(len(line.traces) for line in lines[:-1])]
+    return Ordered(replace(ink, traces=moved), [origins[index] for index in order], False, starts)
+
+
+def _fits(starts: object, traces: int) -> TypeGuard[list[int]]:
+    """Whether a piece's own account of its lines, as a scan gives it, can be true."""
+    if not isinstance(starts, list) or not all(type(start) is int for start in starts):
+        return False
+    return starts[:1] == [0] and all(a < b for a, b in pairwise([*starts, traces]))
 
 
 def _sweeps(outline: Outline) -> Indices:
@@ -98,6 +115,8 @@ def _places(outline: Outline, line: Line) -> Floats:
 
 
 def _is_unsorted_page(outline: Outline, order: list[int], lines: int, timed: bool) -> bool:
+    if order == list(range(len(outline.starts))):
+        return False
     over = _over_earlier_ink(outline)
     if over.mean() > _OVERWRITTEN:
         return False

@@ -12,16 +12,16 @@ _SHORT_LINE = 9.0  # in heights of an x: less than two lines of two words could 
 _IN_A_LINE = 2.5
 
 
-def line_by_line(traces: list[Trace]) -> list[Trace]:
+def text_lines(traces: list[Trace]) -> list[list[Trace]]:
     """The writing among the traces, which come from left to right, in the order of reading."""
     found = _lines(traces)
     if found is None:
-        return traces
+        return [traces]
     parts = _parted(traces, *found)
     if len(parts) > len(traces):
         traces, found = parts, _lines(parts) or found
     outline, lines = found
-    return [traces[n] for line in by_columns(outline, lines, timely=False) for n in line.traces]
+    return [[traces[n] for n in line.traces] for line in by_columns(outline, lines, timely=False)]
 
 
 def _lines(traces: list[Trace]) -> tuple[Outline, list[Line]] | None:

@@ -3,7 +3,7 @@
 import io
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from itertools import accumulate
 
 import numpy as np
 from PIL import Image, ImageOps
@@ -12,7 +12,7 @@ from pend.ink import limits
 from pend.ink.faults import CUT_OFF, InkFault
 from pend.ink.types import MS, Ink, Trace
 from pend.scan.binarize import Grey, binarize
-from pend.scan.layout import line_by_line
+from pend.scan.layout import text_lines
 from pend.scan.order import recover_traces
 
 _FORMATS = ["PNG", "JPEG", "TIFF", "WEBP", "BMP", "GIF"]
@@ -23,15 +23,16 @@ _TOO_LARGE = f"the picture is over the limit of {limits.PIXELS:,} pixels; scan i
 def read_picture(content: bytes) -> Iterator[Ink]:
     """Untimed ink in the pixels of the picture as it is shown."""
     for count, (grey, shrunk, dpi) in enumerate(_pages(content), 1):
-        traces = traces_of(grey)
+        lines = lines_of(grey)
+        traces = [trace for line in lines for trace in line]
         for trace in traces:
             trace[:, :MS] = np.round((trace[:, :MS] + 0.5) * shrunk, 2)
         paper = [0, 0, grey.shape[1] * shrunk, grey.shape[0] * shrunk]
-        extra: dict[str, Any] = {"page": count, "sorted": True, "paper": paper, "dpi": dpi}
-        yield Ink(traces, extra=extra)
+        starts = [0, *accumulate(map(len, lines[:-1]))]
+        yield Ink(traces, extra={"page": count, "paper": paper, "dpi": dpi, "line_starts": starts})
 
 
-def traces_of(grey: Grey) -> list[Trace]:
+def lines_of(grey: Grey) -> list[list[Trace]]:
     """The writing in a grey picture, in the order of reading."""
     sheet = binarize(grey)
     if sheet is None:
@@ -39,7 +40,7 @@ def traces_of(grey: Grey) -> list[Trace]:
     traces = recover_traces(sheet.mask)
     for trace in traces:
         trace[:, :MS] = (trace[:, :MS] + 0.5) / sheet.scale - 0.5 + sheet.origin
-    return line_by_line(traces)
+    return text_lines(traces)
 
 
 def _pages(content: bytes) -> Iterator[tuple[Grey, int, float]]:

@@ -1,0 +1,144 @@
+"""Pages are made of real lines by `dev` writers, or of synthetic words where a layout is needed."""
+
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pytest
+
+from pend.evaluation.pages import in_order, single_lines, stacked
+from pend.ink.files import read_ink
+from pend.ink.types import Ink
+from pend.motor.synthesis import write
+from pend.pages import in_writing_order
+
+TEXT = ["minutes of the meeting", "bring paper and ink", "then write it all down", "keep a copy"]
+
+
+@pytest.fixture(scope="module")
+def real_text(data):
+    return list(read_ink(data / "benchmark/dev-text.jsonl.xz"))
+
+
+def word_at(text, x, y):
+    return [trace + np.array([x, y, 0, 0]) for trace in write(text, seed=len(text)).traces]
+
+
+def words_of(lines):
+    words = []
+    for row, line in enumerate(lines):
+        x = 0
+        for text in line.split():
+            words.append(word_at(text, x, 15 * row))
+            x = max(trace[:, 0].max() for trace in words[-1]) + 2
+    return words
+
+
+def written(words, turns, **extra):
+    """The words written in those turns, and the word that each trace is part of."""
+    traces = [trace for n in turns for trace in words[n]]
+    names = np.array([n for n in turns for _ in words[n]])
+    return in_order(Ink(traces, extra=extra), range(len(traces))), names
+
+
+def line(*corners):
+    course = np.array(corners, float)
+    steps = np.linspace(0, len(course) - 1, 40)
+    x, y = (np.interp(steps, range(len(course)), axis) for axis in course.T)
+    return np.column_stack([x, y, steps * 200, np.ones(40)])
+
+
+def test_real_ink_in_writing_order_is_untouched(real_text):
+    assert all(in_writing_order(ink).ink is ink for ink in real_text[::3])
+
+
+def test_real_lines_written_from_the_bottom_up_come_out_from_the_top(real_text):
+    lines = list(islice(single_lines(real_text[::9]), 20))
+    names = np.repeat(range(len(lines)), [len(each.traces) for each in lines])
+    turns = np.argsort(-names, kind="stable")
+    found = names[turns][in_writing_order(in_order(stacked(lines), turns)).origins]
+    assert len(found) > 0.99 * len(names)
+    assert (found == np.sort(found)).mean() > 0.99
+
+
+@pytest.mark.parametrize("degrees", [0, -12, 8])
+def test_shuffled_words_are_sorted_and_keep_their_own_traces_in_order(degrees):
+    words = words_of(TEXT)
+    ink, names = written(words, np.random.default_rng(1).permutation(len(words)))
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    for trace in ink.traces:
+        trace[:, :2] = trace[:, :2] @ [[cos, sin], [-sin, cos]]
+    ordered = in_writing_order(ink)
+    assert ordered.origins == np.argsort(names, kind="stable").tolist()
+    assert not ordered.gestures
+    assert (np.diff(ordered.ink.samples()[:, 2]) >= 0).all()
+    for trace, origin in zip(ordered.ink.traces, ordered.origins, strict=True):
+        np.testing.assert_array_equal(trace[:, :2], ink.traces[origin][:, :2])
+
+
+def test_a_word_added_later_finds_its_place():
+    words = words_of(TEXT)
+    ink, names = written(words, [0, 1, 2, 3, 4, *range(6, len(words)), 5])
+    assert names[in_writing_order(ink).origins].tolist() == sorted(names)
+
+
+@pytest.mark.parametrize("drift", [0, -3, 2])
+def test_live_ink_written_over_itself_is_untouched(drift):
+    words = [word_at(text, 0, drift * row) for row, text in enumerate(TEXT)]
+    ink, _ = written(words, range(len(words)))
+    ordered = in_writing_order(ink)
+    assert ordered.ink is ink and ordered.gestures
+
+
+def test_a_recording_is_never_sorted():
+    words = words_of(TEXT)
+    ink, _ = written(words, range(len(words))[::-1], recording=1)
+    assert in_writing_order(ink).ink is ink
+
+
+def test_notes_lose_their_underlines_frames_and_shading_but_no_letter():
+    words = words_of(TEXT)
+    drawings = [
+        line((0, 15), (18, 15.5)),
+        line((-6, 0), (140, 0), (140, 66), (-6, 66), (-6, 0)),
+        line(*[(120 + n / 3, 45 + 7 * (n % 2)) for n in range(14)]),
+    ]
+    ink, names = written([*words, drawings], range(len(words) + 1), page=1)
+    ink = replace(ink, traces=[np.empty((0, 4)), *ink.traces])
+    assert in_writing_order(ink).origins == (np.flatnonzero(names < len(words)) + 1).tolist()
+
+
+@pytest.mark.parametrize("turns", [[0, 1, 2, 3, 4, 5], [0, 3, 1, 4, 2, 5]], ids=["list", "table"])
+def test_columns_and_tables_are_read_as_they_were_filled_in(turns):
+    cells = ["apples", "pears", "plums", "seven", "three", "eleven"]
+    words = [word_at(text, 70 * (n // 3), 15 * (n % 3)) for n, text in enumerate(cells)]
+    ink, names = written([*words, word_at("fruit", 0, -30)], [*turns, 6], page=1)
+    assert list(dict.fromkeys(names[in_writing_order(ink).origins])) == [6, *turns]
+
+
+def test_the_picture_in_a_real_note_is_left_out(data):
+    (ink,) = read_ink(data / "formats/xournal-notes/handwrite.xopp")
+    ordered = in_writing_order(ink)
+    x, y = np.concatenate(ordered.ink.traces)[:, :2].T
+    assert len(ordered.origins) > 130
+    assert not ((x < 175) & (y > 88) & (y < 157)).any()
+
+
+def test_words_name_their_traces_in_the_shuffled_page(recognizer):
+    words = words_of(TEXT)
+    ink, names = written(words, np.random.default_rng(2).permutation(len(words)))
+    reading = recognizer.recognize(ink)
+    assert reading.text.count("\n") == len(TEXT) - 1
+    read_from = [names[trace] for word in reading.words for trace in word.traces[:1]]
+    assert read_from == sorted(read_from) and len(set(read_from)) >= len(words) - 2
+    for word in reading.words:
+        points = np.concatenate([ink.traces[n] for n in word.traces])[:, :2]
+        np.testing.assert_allclose(word.box, [*points.min(axis=0), *points.max(axis=0)], atol=1)
+
+
+def test_a_large_title_does_not_spoil_the_small_notes_below_it(recognizer):
+    title = [trace * [4, 4, 1, 1] - [0, 60, 0, 0] for trace in word_at("notes", 0, 0)]
+    words = [title, *(word_at(text, 0, 15 * n) for n, text in enumerate(["milk", "paper", "ink"]))]
+    ink, _ = written(words, range(4), page=1)
+    assert [len(part.traces) for part in in_writing_order(ink).parts()] == list(map(len, words))
+    assert recognizer.recognize(ink).text.lower() == "notes\nmilk\npaper\nink"
