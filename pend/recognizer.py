@@ -98,8 +98,13 @@ class Recognizer:
             origins = [i for i, trace in enumerate(ink.traces) if len(trace)]
             return _reading(self._one_word(ink), origins)
         ordered = in_writing_order(ink)
-        pipeline = self.pipeline(live=False, gestures=self._gestures_forced or ordered.gestures)
-        return _reading(pipeline.feed(ordered.ink.samples()) + pipeline.close(), ordered.origins)
+        gestures = self._gestures_forced or ordered.gestures
+        parts, ids, history, events = ordered.parts(), count(1), History(), list[Event]()
+        for line, (first, part) in enumerate(zip(ordered.line_starts, parts, strict=True)):
+            pipeline = self.pipeline(ids, live=False, gestures=gestures, history=history)
+            found = pipeline.feed(part.samples()) + pipeline.close()
+            events += [_on_page(each, first, line) for each in found] if len(parts) > 1 else found
+        return _reading(events, ordered.origins)
 
     def pipeline(
         self,
@@ -140,6 +145,12 @@ class Recognizer:
         words = [each.word for each in skill.read(Stretch(traces, Hand(), one_word=True))[0]]
         symbol = symbol_alone(self._symbols(), traces, words)
         return [symbol] if symbol else [*words]
+
+
+def _on_page(event: Event, first: int, line: int) -> Event:
+    """An event of a line that was read on its own, counted from the top of the page."""
+    event = replace(event, traces=tuple(first + k for k in event.traces))
+    return replace(event, line=line) if isinstance(event, Word) else event
 
 
 def _reading(events: list[Event], origins: list[int]) -> Reading:
