@@ -1,7 +1,6 @@
 """Types the words into whichever application has the focus, on X11 and on Wayland."""
 
 import argparse
-import signal
 import sys
 
 from pend.errors import PendError
@@ -46,15 +45,12 @@ def _type(way_name: str | None) -> None:
     from contextlib import closing
 
     from pend.client import Client
-    from pend.desktop.doorbell import doorbell, rang
+    from pend.desktop.doorbell import ALTERNATIVES, doorbell, heard
     from pend.desktop.settings import load_settings
     from pend.desktop.typist import Typist
     from pend.desktop.ways import open_way
 
     settings = load_settings()
-    # Unwinding gives back the borrowed keys and the user's own input method.
-    for ending in (signal.SIGTERM, signal.SIGHUP):
-        signal.signal(ending, lambda *_: sys.exit(0))
     try:
         with (
             doorbell() as bell,
@@ -63,10 +59,10 @@ def _type(way_name: str | None) -> None:
         ):
             typist = Typist(client, way, settings)
             print(f"pend: typing through {way.name}", file=sys.stderr, flush=True)
-            while True:
-                typist.step(wake=bell.fileno())
-                if rang(bell):
+            while (message := heard(bell)) in (b"", ALTERNATIVES):
+                if message:
                     typist.offer_alternatives()
+                typist.step(wake=bell.fileno())
     except ConnectionError:
         raise PendError("the desktop closed the connection; start `pend type` again") from None
 

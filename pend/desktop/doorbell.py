@@ -1,18 +1,27 @@
-"""Keeps `pend type` to one process, and lets a hotkey's command reach that process."""
+"""Keeps `pend type` to one process, and lets a hotkey's command or a signal reach that process."""
 
 import contextlib
 import fcntl
+import signal
 import socket
 from collections.abc import Iterator
 
 from pend.errors import PendError
 from pend.protocol import runtime_dir
 
+ALTERNATIVES = b"?"
+
+_ENDINGS = (signal.SIGHUP, signal.SIGINT, signal.SIGTERM)
+
 
 @contextlib.contextmanager
 def doorbell() -> Iterator[socket.socket]:
+    """A socket that is sent `ALTERNATIVES`, or the number of a signal that asks pend to leave.
+
+    An exception from the signal's handler could cut a word short, or leave a key held down.
+    """
     folder = runtime_dir()
-    with (folder / "type.lock").open("w") as lock, _socket() as bell:
+    with (folder / "type.lock").open("w") as lock, _socket() as bell, _socket() as signals:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
@@ -21,21 +30,28 @@ def doorbell() -> Iterator[socket.socket]:
             ) from None
         (folder / "type").unlink(missing_ok=True)
         bell.bind(str(folder / "type"))
-        yield bell
+        signals.connect(str(folder / "type"))
+        signal.set_wakeup_fd(signals.fileno())
+        handlers = {ending: signal.signal(ending, lambda *_: None) for ending in _ENDINGS}
+        try:
+            yield bell
+        finally:
+            signal.set_wakeup_fd(-1)
+            for ending, handler in handlers.items():
+                signal.signal(ending, handler)
 
 
-def rang(bell: socket.socket) -> bool:
+def heard(bell: socket.socket) -> bytes:
     try:
-        bell.recv(1)
+        return bell.recv(1)
     except BlockingIOError:
-        return False
-    return True
+        return b""
 
 
 def ring() -> None:
     with _socket() as caller:
         try:
-            caller.sendto(b"?", str(runtime_dir() / "type"))
+            caller.sendto(ALTERNATIVES, str(runtime_dir() / "type"))
         except OSError:
             raise PendError("`pend type` is not running; start it first") from None
 

@@ -115,7 +115,8 @@ def _shuffled(lines: list[Ink], words: list[list[Word]], rng: np.random.Generato
         for word in found:
             own[list(word.traces)] = own[min(word.traces, default=0)]
         names += (own + max(names, default=-1) + 1).tolist()
-    return np.argsort(rng.permutation(max(names) + 1)[names], kind="stable").tolist()  # type: ignore[no-any-return]
+    turns = rng.permutation(max(names) + 1)
+    return sorted(range(len(names)), key=lambda trace: turns[names[trace]])
 
 
 def measure_pages(recognizer: Recognizer, pieces: Iterable[Ink], most: int | None) -> None:

@@ -105,7 +105,7 @@ def bounds(traces: Sequence[Trace]) -> tuple[float, float, float, float]:
 
 def pen_width(traces: Sequence[Trace]) -> float:
     """A line width that suits the size of the writing, for formats that must have one."""
-    heights = [np.ptp(trace[:, Y]) or np.ptp(trace[:, X]) for trace in traces]
+    heights = [float(np.ptp(trace[:, Y]) or np.ptp(trace[:, X])) for trace in traces]
     return float(np.median(heights or [0])) / 14 or 1.0
 
 

@@ -26,7 +26,8 @@ class Activity(NamedTuple):
 
 class KohonenMap:
     def __init__(self, prototypes: Singles) -> None:
-        self.prototypes = np.ascontiguousarray(prototypes, np.float32)
+        # Learning leaves subnormal numbers where a feature is always 0, and those are slow.
+        self.prototypes = np.where(abs(prototypes) < 1e-9, 0, prototypes).astype(np.float32)
         self._by_feature = np.ascontiguousarray(self.prototypes.T)
         self._squares = (self.prototypes**2).sum(axis=1)
 

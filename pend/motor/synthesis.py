@@ -36,7 +36,7 @@ def write(text: str, seed: int = 0, hand: OwnLetters | None = None) -> Ink:
     for row, line in enumerate(unicodedata.normalize("NFC", text).split("\n")):
         left = 1.0
         for word in line.split():
-            curves = _unsteady(_joined([_choose(c, hand, random) for c in word], random), random)
+            curves = _unsteady(_joined(_choose(word, hand or {}, random), random), random)
             extent = np.concatenate(curves)[:, 0]
             pause = _WORD_PAUSE_MS
             for curve in curves:
@@ -52,10 +52,17 @@ def write(text: str, seed: int = 0, hand: OwnLetters | None = None) -> Ink:
     return Ink(traces, text=text, writer="synthetic")
 
 
-def _choose(character: str, hand: OwnLetters | None, random: np.random.Generator) -> Letter:
-    if hand and (own := hand.get(character)):
-        return own[random.integers(len(own))]
-    return designed(character)
+def _choose(word: str, hand: OwnLetters, random: np.random.Generator) -> list[Letter]:
+    """Of a writer's samples, prefers those that join where their neighbours do."""
+    letters: list[Letter] = []
+    for place, character in enumerate(word, 1):
+        if not (samples := hand.get(character)):
+            letters.append(designed(character))
+            continue
+        joined, goes_on = bool(letters) and letters[-1].leaves, place < len(word)
+        fit = [2 * (s.enters == joined) + (s.leaves == goes_on) * 0.7 for s in samples]
+        letters.append(samples[np.argmax(fit + random.random(len(samples)))])
+    return letters
 
 
 def _joined(letters: list[Letter], random: np.random.Generator) -> list[Curve]:

@@ -19,6 +19,7 @@ from pend.protocol import Message
 from pend.shapes.symbol import Symbol
 
 if TYPE_CHECKING:
+    from pend.reading.skill import Skill
     from pend.recognizer import Recognizer
 
 _DRAWN_POINTS = 600
@@ -30,7 +31,7 @@ class Desk:
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1)
         self._daemon = Client(topics=())
-        self._loaded: Recognizer | None = None
+        self._loaded: dict[object, Recognizer] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -62,33 +63,37 @@ class Desk:
         from pend.profile.teaching import doubt_about
 
         lesson = Lesson(_ink(call["strokes"]), tidy(call["text"]), "enrolment")
-        if doubt_about(self._recognizer(), lesson):
+        if doubt_about(self._skill(), lesson):
             raise PendError("that does not look like the line; clear it and copy the whole line")
         self._teach(lesson)
         return {}
 
     def do_propose(self, call: Message) -> Message:
-        from pend.profile.marking import drawn_strokes, spans_of
+        from pend.profile.marking import see, spans_of, stroke_lines
 
-        recognizer, subject = self._recognizer(), self._subject(call)
+        subject = self._subject(call)
+        seen = see(self._skill().model, subject.ink)
+        traces = seen.perception.movement.strokes.trace.tolist()
         return {
             "strokes": [
-                {"points": points.tolist(), "lifted": lifted}
-                for points, lifted in drawn_strokes(recognizer, subject.ink)
+                {"points": line.tolist(), "lifted": trace < 0}
+                for line, trace in zip(stroke_lines(seen), traces, strict=True)
             ],
-            "marks": [span._asdict() for span in spans_of(recognizer, subject)],
+            "marks": [span._asdict() for span in spans_of(subject, seen.perception)],
         }
 
     def do_mark(self, call: Message) -> Message:
-        from pend.profile.marking import Span, marked
+        from pend.profile.marking import Span, marked, see
 
+        subject = self._subject(call)
+        strokes = see(self._skill().model, subject.ink).perception.movement.strokes
         spans = [Span(str(m["name"]), int(m["first"]), int(m["last"])) for m in call["marks"]]
-        return {"text": self._teach(marked(self._recognizer(), self._subject(call), spans)).text}
+        return {"text": self._teach(marked(subject, strokes, spans)).text}
 
     def do_explain(self, call: Message) -> Message:
-        from pend.explain import explain
+        from pend.explain.figure import explain
 
-        return {"picture": explain(self._recognizer(), self._subject({**call, "text": "?"}).ink)}
+        return {"picture": explain(self._skill(), self._subject({**call, "text": "?"}).ink)}
 
     def do_taught(self, call: Message) -> Message:
         profile = self._profile()
@@ -152,11 +157,16 @@ class Desk:
     def _recognizer(self) -> "Recognizer":
         from pend.recognizer import Recognizer
 
-        folder, language = self._profile().folder, self._daemon.request("status")["language"]
-        loaded = self._loaded
-        if loaded is None or (loaded.profile.folder, loaded.language) != (folder, language):
-            self._loaded = loaded = Recognizer(language=language, profile=folder, gestures=False)
-        return loaded
+        settings = self._profile().folder, self._daemon.request("status")["language"]
+        if settings not in self._loaded:
+            folder, language = settings
+            self._loaded = {settings: Recognizer(language=language, profile=folder, gestures=False)}
+        return self._loaded[settings]
+
+    def _skill(self) -> "Skill":
+        from pend.profile.follow import Follower
+
+        return Follower.of(self._recognizer())()
 
     def _subject(self, call: Message) -> Lesson:
         """The ink that a call names, as a lesson or as a word, under the call's label."""

@@ -118,7 +118,7 @@ def _true_ridges(outline: Outline, letters: Mask, ridges: list[Floats]) -> list[
             if n != strongest and _overlap(ridges[n], ridges[strongest]) > 0.5:
                 owed[n] += rise
     keep = (owed < 0.5 * strength) | (strength == strength.max())
-    for n in np.flatnonzero(keep & (strength < 2.0)):
+    for n in np.flatnonzero(keep & (strength < 2.0)).tolist():
         beside = numbers[tree.query_ball_point(ridges[n].mean(axis=0) * [0.4, 1], 3.0)]
         keep[n] = not (keep[beside] & (strength[beside] > strength[n])).any()
     return [ridge for ridge, kept in zip(ridges, keep, strict=True) if kept]
@@ -181,7 +181,7 @@ def _give_marks(
     """Dots and bars go to the line of their letter. Underlines and far specks go to none."""
     tree, owners = _tree([np.column_stack([line.x, line.y]) for line in lines])
     x, y = (outline.left + outline.right) / 2, (outline.top + outline.bottom) / 2
-    for mark in np.flatnonzero(marks):
+    for mark in np.flatnonzero(marks).tolist():
         # A dot floats higher above its line than a full stop sinks below it.
         distance, near = tree.query([x[mark] * 0.4, y[mark] + 0.6])
         number = owners[near] if distance < 5 else -1

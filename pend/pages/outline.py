@@ -48,7 +48,7 @@ class Outline:
 
     @cached_property
     def length(self) -> Floats:
-        return np.bincount(self.owner) * self.step
+        return np.bincount(self.owner).astype(np.float64) * self.step
 
     @cached_property
     def rise(self) -> Floats:

@@ -1,24 +1,105 @@
 """Keeps a recogniser's skill up to date with a profile that any process may change."""
 
-from collections.abc import Hashable
+import logging
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from pend.allographs.taught import Allograph
+from pend.errors import PendError
+from pend.profile.learnt import MOST_STROKES, Learnt, key_of, study, with_allographs
 from pend.profile.store import Profile
 from pend.reading.skill import Skill
 
+if TYPE_CHECKING:
+    from pend.recognizer import Recognizer
+
+log = logging.getLogger(__name__)
+
 
 class Follower:
+    """Turns the shipped skill into the writer's own."""
+
     def __init__(self, base: Skill, profile: Profile) -> None:
-        self._base, self._profile = base, profile
+        self.base, self.profile = base, profile
+        self.fault: str | None = None
+        """Why the profile could not be read the last time."""
         self._stamp: Hashable = object()
         self._skill = base
+        self._words: list[str] = []
+        self._decoder = base.decoder
+        self._studied: list[int] = []
+        self._model = base.model
+        self._learnt = Learnt()
+        self._unstudied: dict[int, list[Allograph]] = {}
+
+    @staticmethod
+    def of(recognizer: "Recognizer") -> "Follower":
+        return recognizer._skill
 
     def __call__(self) -> Skill:
-        """The same object for as long as the profile is unchanged."""
-        stamp = self._profile.stamp()
-        if stamp != self._stamp:
-            self._stamp = stamp
-            decoder = self._base.decoder
-            language = decoder.language.with_own(self._profile.words())
-            self._skill = replace(self._base, decoder=replace(decoder, language=language))
+        """The same object for as long as the profile is unchanged. Never waits for `changing`."""
+        if self.profile.stamp() != self._stamp and self.profile.busy.acquire(blocking=False):
+            try:
+                self._refresh()
+            finally:
+                self.profile.busy.release()
         return self._skill
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Lets a thread change the profile and take in the result, while others go on reading."""
+        with self.profile.busy:
+            yield
+            if self.profile.stamp() != self._stamp:
+                self._refresh()
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether there are lessons that the network has not practised."""
+        return bool(self._unstudied)
+
+    def _refresh(self) -> None:
+        self._stamp, self.fault = self.profile.stamp(), None
+        try:
+            if self.profile.learnt_for() not in (None, key_of(self.base.model)):
+                log.warning("learning your hand again for a new model")
+                study(self.base.model, self.profile)
+        except PendError as error:  # a profile that cannot be written can still be read
+            log.warning("%s", error)
+        try:
+            self._follow_words()
+            self._follow_studies()
+            allographs = [*self._follow_lessons(), *self._learnt.allographs]
+        except PendError as error:
+            log.warning("%s", error)
+            self.fault = str(error)
+            return
+        skill = replace(self.base, model=self._model, decoder=self._decoder)
+        self._skill = with_allographs(skill, allographs)
+
+    def _follow_words(self) -> None:
+        if (words := self.profile.words()) != self._words:
+            decoder = self.base.decoder
+            self._decoder = replace(decoder, language=decoder.language.with_own(words))
+            self._words = words
+
+    def _follow_studies(self) -> None:
+        key = key_of(self.base.model)
+        if (studied := self.profile.learnt_from(key)) != self._studied:
+            data = self.profile.learnt(key)
+            learnt = Learnt.unpack(data) if data else None
+            self._studied, self._learnt = (studied, learnt) if learnt else ([], Learnt())
+            self._model = self._learnt.adapted(self.base.model)
+            self._learnt = Learnt(self._learnt.allographs)
+
+    def _follow_lessons(self) -> list[Allograph]:
+        """The allographs of lessons since the last study, which count at once."""
+        wanted = sorted(set(self.profile.lesson_ids()).difference(self._studied))
+        wanted = wanted[-MOST_STROKES // 25 :]
+        for lesson in self.profile.lessons(set(wanted).difference(self._unstudied)):
+            quick = Learnt.of(self.base.model, [lesson], network=False)
+            self._unstudied[lesson.id] = list(quick.allographs)
+        self._unstudied = {number: self._unstudied.get(number, []) for number in wanted}
+        return [each for allographs in self._unstudied.values() for each in allographs]

@@ -18,8 +18,8 @@ LONGEST_TEXT = 2000
 class Mark(NamedTuple):
     """A letter or a fused N-gram, from one place in the ink to another.
 
-    A place is a trace's index plus the share of its length that lies before it, scaled to stay
-    below 1. Unlike a stroke's number, it keeps its meaning when a new model cuts differently.
+    A place is a trace's index plus the share of its length that lies before it.
+    Unlike a stroke's number, it keeps its meaning when a new model cuts differently.
     """
 
     name: str
@@ -49,7 +49,7 @@ class Lesson:
         for name, start, end in self.marks:
             if not (0 < len(name) <= 4 and name.isprintable() and " " not in name):
                 raise PendError("an allograph's name has 1 to 4 characters and no space; mend it")
-            if not 0 <= start <= end <= len(self.ink.traces):
+            if not all(0 <= place <= len(self.ink.traces) for place in (start, end)):
                 raise PendError("a mark lies outside its ink; mark the allograph again")
 
     @cached_property

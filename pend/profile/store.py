@@ -1,6 +1,7 @@
 """One writer's lessons, words and symbols."""
 
 import json
+import threading
 import time
 import zlib
 from collections.abc import Hashable, Iterable, Sequence
@@ -29,6 +30,8 @@ class Profile:
         self.folder = data_dir() if folder is None else Path(folder)
         self.path = self.folder / "profile.sqlite3"
         self._file = Database(self.path)
+        self.busy = threading.Lock()
+        """Held while a thread changes or loads the profile. Whoever reads ink does not wait."""
 
     def stamp(self) -> Hashable:
         """Differs after any change by any process, at the cost of one `stat`."""
@@ -66,6 +69,10 @@ class Profile:
 
         return self._file.read(query, [])
 
+    def symbols_stamp(self) -> Hashable:
+        """Differs when the symbols do."""
+        return hash(tuple(self._rows("SELECT * FROM symbols")))
+
     def put_symbol(self, symbol: Symbol) -> None:
         """Replaces a symbol of the same name."""
         self._file.write(lambda db: _put_symbol(db, symbol))
@@ -76,12 +83,17 @@ class Profile:
         self._file.write(lambda db: db.execute("DELETE FROM symbols WHERE name = ?", (name,)))
         return True
 
-    def lessons(self) -> list[Lesson]:
-        """Oldest first."""
+    def lessons(self, ids: Iterable[int] | None = None) -> list[Lesson]:
+        """All of them or these, oldest first."""
+        wanted = None if ids is None else json.dumps(list(ids))
 
         def query(db: Connection) -> list[Lesson]:
-            columns = "ink, text, kind, marks, doubt, id, created"
-            return [_lesson(*r) for r in db.execute(f"SELECT {columns} FROM lessons ORDER BY id")]
+            rows = db.execute(
+                "SELECT ink, text, kind, marks, doubt, id, created FROM lessons "
+                "WHERE :ids IS NULL OR id IN (SELECT value FROM json_each(:ids)) ORDER BY id",
+                {"ids": wanted},
+            )
+            return [_lesson(*row) for row in rows]
 
         return self._file.read(query, [])
 
@@ -130,6 +142,11 @@ class Profile:
         if self.path.exists():
             self._file.write(change)
 
+    def learnt_for(self) -> str | None:
+        """The model for which the lessons were last studied."""
+        rows = self._rows("SELECT model FROM learnt")
+        return rows[0][0] if rows else None
+
     def learnt_from(self, model: str) -> list[int]:
         """The lessons that `learnt` stems from."""
         rows = self._rows("SELECT lessons FROM learnt WHERE model = ?", model)
@@ -176,9 +193,9 @@ def _put_symbol(db: Connection, symbol: Symbol) -> None:
 
 def _put_lesson(db: Connection, lesson: Lesson, words: list[str]) -> int:
     marks = json.dumps(lesson.marks) if lesson.marks else None
-    same = "SELECT id, text, marks FROM lessons WHERE digest = ?"
+    same = "SELECT id, text, marks, doubt FROM lessons WHERE digest = ?"
     if old := db.execute(same, (lesson.digest,)).fetchone():
-        if old[1] == lesson.text and marks in (None, old[2]):
+        if old[1] == lesson.text and (old[2:] == (marks, lesson.doubt) or (old[2] and not marks)):
             return int(old[0])
         _remove_lessons(db, {old[0]})
     row = (lesson.digest, lesson.kind, lesson.text, lesson.created or time.time(), marks)

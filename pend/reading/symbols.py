@@ -7,6 +7,7 @@ traces have been read as writing, so the sheet is turned back to how it was befo
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from pend.events import Alternative, Box, Event, Gesture, Word
@@ -20,11 +21,12 @@ from pend.shapes.symbols import Likeness, Symbols
 ACTION_MARK = "\ufffc"
 """The text of a symbol that is bound to an action, until it is made a gesture."""
 
-# In heights of the taller letters, or of the symbol if that is smaller.
+# In heights of the taller letters.
 _APART = 0.3  # closer ink belongs to the same word
-_PLAINLY_APART = 0.75  # between the two, the word decoder has a say
+_PLAINLY_APART = 0.7  # between the two, the word decoder has a say
 _SMALLEST = 0.3  # a dot or a comma can take any shape
 _NEIGHBOURS = 5
+_IN_A_WORD = 0.25  # how much more legible ink counts as when it reads as part of a word
 
 
 class _Mark(NamedTuple):
@@ -130,7 +132,9 @@ class SymbolSheet:
         read = [each for each in self._sheet.outlook(following) if own & set(each.traces)]
         alone = all(own >= set(each.traces) for each in read)
         legibility = min((each.word.confidence for each in read), default=0.0)
-        return (alone or gap >= _PLAINLY_APART) and found.beats(legibility)
+        if alone:
+            return found.beats(legibility)
+        return gap >= _PLAINLY_APART and found.beats(legibility + _IN_A_WORD)
 
     def _turn_back(self, first: int, symbol: Read, on_new_line: bool) -> None:
         self._sheet = copy(self._marks[first].sheet)
@@ -181,7 +185,9 @@ def _gap(box: Box, neighbours: Sequence[Box]) -> float:
     if extent(box) <= _SMALLEST * letter:
         return 0.0
     nearest = min((-min(overlap(box, each)) for each in neighbours), default=float("inf"))
-    return nearest / min(letter or extent(box), extent(box))
+    # Letters stand wide apart in some hands, and then so must a symbol.
+    spaces = [space for a, b in pairwise(neighbours[:-1]) if (space := b[0] - a[2]) > 0]
+    return nearest / max(letter, 0.3 * extent(box), 2.5 * min(spaces, default=0.0))
 
 
 def _without(sheet: Sheet, closed: int) -> Sheet:

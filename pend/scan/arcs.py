@@ -44,17 +44,17 @@ class Arcs:
 
     @property
     def length(self) -> Indices:
-        return np.abs(self.last - self.first)
+        return np.asarray(np.abs(self.last - self.first))
 
     def along(self, steps: Floats) -> Indices:
         """For each pass (rows), the points that lie so many steps in, or else its last."""
         taken = np.minimum(np.rint(steps).astype(np.intp), self.length[:, None])
-        return self.first[:, None] + np.sign(self.last - self.first)[:, None] * taken
+        return np.asarray(self.first[:, None] + np.sign(self.last - self.first)[:, None] * taken)
 
 
 def find_arcs(mask: Mask) -> Arcs:
     """The arcs of a picture that holds some ink, which is True."""
-    skeleton = np.pad(skeletonize(mask), 1)  # type: ignore[no-untyped-call]
+    skeleton = np.pad(skeletonize(mask), 1)
     rows, columns = np.nonzero(skeleton)
     pixels = np.column_stack([columns, rows]) - 1
     blobs = ndimage.label(skeleton, np.ones((3, 3)))[0][rows, columns] - 1

@@ -1,6 +1,6 @@
 """Tells ink from paper under uneven light, and brings the writing to one size."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +36,7 @@ def binarize(grey: Grey) -> Sheet | None:
     paper, grain = np.percentile(sample, [50, 75]).tolist() if darkness.size > 10_000 else (0, 0)
     grain = min(grain - paper, 12) if paper else 0
     darkness -= np.minimum(darkness, int(paper))
-    split = threshold_otsu(hist=np.bincount(darkness.ravel()))  # type: ignore[no-untyped-call]
+    split = threshold_otsu(hist=np.bincount(darkness.ravel()))
     faint = max(0.4 * split, 4 * grain, _FAINTEST / 2)
     sure = max(0.9 * split, 8 * grain, _FAINTEST)
 
@@ -93,7 +93,7 @@ def _measures(mask: Mask) -> tuple[float, float]:
     padded = np.pad(mask, 1)
     edge = sum(np.count_nonzero(np.diff(padded, axis=axis)) for axis in (0, 1)) * np.pi / 4
     pen = max(2 * len(rows) / edge, 1.0)
-    blobs: Any = ndimage.label(mask, _AROUND)[0]
+    blobs = ndimage.label(mask, _AROUND)[0]
     return pen, max(typical_spread(rows, blobs[rows, columns]), pen)
 
 

@@ -36,7 +36,7 @@ def recover_traces(mask: Mask) -> list[Trace]:
 
 def needed(arcs: Arcs) -> Mask:
     """The passes whose arc is too long, or too much on its own, to be a trick of thinning."""
-    return (arcs.length > 2 * arcs.pen) | (np.bincount(arcs.blob)[arcs.blob] == 2)
+    return np.asarray((arcs.length > 2 * arcs.pen) | (np.bincount(arcs.blob)[arcs.blob] == 2))
 
 
 def _straight_lines(arcs: Arcs, trail: list[int]) -> Trace:

@@ -107,8 +107,8 @@ def _open_rings(matrix: Floats, linked: Mask, following: Indices) -> None:
         if linked[ring, following[ring]].all():
             outside = following != everything
             outside[-1], outside[ring] = True, False
-            rest = np.flatnonzero(outside)
-            change = matrix[np.ix_(ring, following[rest])] + matrix[np.ix_(rest, following[ring])].T
+            own, rest = np.array(ring), np.flatnonzero(outside)
+            change = matrix[np.ix_(own, following[rest])] + matrix[np.ix_(rest, following[ring])].T
             change -= matrix[ring, following[ring]][:, None] + matrix[rest, following[rest]]
             row, column = np.unravel_index(change.argmin(), change.shape)
             one, other = ring[row], rest[column]

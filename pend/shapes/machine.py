@@ -20,6 +20,8 @@ from pend.shapes.sketch import Sketch
 _PLACE = 0.9  # standard deviations of the ink at which a place is no longer the same
 _DIRECTION = np.radians(70)
 _LEAP = 0.015  # credit for leaving the sample's line without lifting the pen
+_ASPECT_FREE = 0.25  # of the logarithm of width over height
+_ASPECT = 0.15  # credit for each unit of it beyond that
 _STIFFNESS = 0.1  # how firmly the fit holds to the drawing as it is
 
 
@@ -27,9 +29,11 @@ def acceptance(sample: Sketch, drawing: Sketch) -> float:
     """The degree, from 0 to 1, to which the sample's machine accepts the drawing."""
     grades = _memberships(sample, drawing)
     credit = best_credit(grades, drawing.shares, drawing.lifted, sample.lifted, _LEAP)
-    # The terminal feature: a part of the sign is not the sign, so every state must be visited.
+    # The terminal features. A part of the sign is not the sign, so every state must be visited;
+    # and the fit above must not hide that the proportions are wrong.
     visited = float(sample.shares @ grades.max(axis=0))
-    return (2 * min(credit, visited) + max(credit, visited)) / 3
+    stretched = max(abs(drawing.aspect - sample.aspect) - _ASPECT_FREE, 0.0)
+    return max((2 * min(credit, visited) + max(credit, visited)) / 3 - _ASPECT * stretched, 0.0)
 
 
 def warm_up() -> None:

@@ -18,11 +18,10 @@ from pend.shapes.symbol import Symbol
 ACCEPTED = 0.68
 """The acceptance degree below which a drawing is no symbol."""
 
-_OVER_WRITING = 0.12
+_OVER_WRITING = 0.24
 _NEAREST = np.array([0.55, 0.3, 0.15])  # the weights of a symbol's three closest samples
 _UNLIKE = 0.7  # a picture less alike than this is not worth a machine
 _RIVAL = 0.07  # nor is one that far behind the best
-_ASPECT = 0.12  # score lost when the width-to-height ratio is off by a factor e
 
 
 class Likeness(NamedTuple):
@@ -32,7 +31,7 @@ class Likeness(NamedTuple):
 
     def beats(self, legibility: float) -> bool:
         """Ink that reads well as a word must be all the more like the symbol."""
-        return self.acceptance >= ACCEPTED + _OVER_WRITING * legibility
+        return self.acceptance >= ACCEPTED + _OVER_WRITING * legibility**2
 
 
 def sketch_of(ink: Ink) -> Sketch:
@@ -66,8 +65,7 @@ class Symbols:
             if nearness[index] >= floor:
                 samples = [self._sketches[index][i] for i in np.argsort(-alike[index])[:3]]
                 accepted = _of_nearest([acceptance(sample, drawing) for sample in samples])
-                stretched = _ASPECT * abs(drawing.aspect - np.mean([s.aspect for s in samples]))
-                score = float(nearness[index] + accepted - stretched)
+                score = nearness[index] + accepted
                 found.append(Likeness(self._symbols[index], accepted, score))
         return sorted(found, key=lambda likeness: -likeness.score)
 

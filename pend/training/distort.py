@@ -11,8 +11,8 @@ from pend.motor.track import Floats, Indices, Track
 
 def distort(track: Track, size: float, random: Random) -> tuple[Track, float, float]:
     """Ink of about `size`, reshaped and re-recorded; also the angle and slant it was given."""
-    angle = random.gauss(0, 0.04 if random.random() < 0.75 else 0.15)
-    slant = random.gauss(0, 0.16)
+    angle = random.gauss(0, 0.04 if random.random() < 0.75 else 0.17)
+    slant = random.gauss(0, 0.14 if random.random() < 0.75 else 0.3)
     width = math.exp(random.gauss(0, 0.17))
     cos, sin = math.cos(angle), math.sin(angle)
     matrix = np.array([[width, 0], [-slant, 1]]) @ np.array([[cos, sin], [-sin, cos]])

@@ -51,6 +51,7 @@ def draw(source: Source, strokes: int, random: Random) -> Iterator[Example]:
 def fit(network: Network, source: Source, rounds: int, seed: str, checkpoint: Path) -> None:
     """Trains until `rounds` are done, going on from `checkpoint` if it is there."""
     _keep_memory()
+    torch.set_flush_denormal(True)
     optimizers = _optimizers(network)
     done = 0
     if checkpoint.exists():

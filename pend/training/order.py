@@ -1,6 +1,8 @@
-"""Fits the writing habits by which the pen's order is recovered from a picture."""
+"""Fits the habits by which a picture's order is recovered: `python -m pend.training.order DATA`."""
 
-from collections.abc import Sequence
+import argparse
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,11 +17,14 @@ from pend.scan import habits
 from pend.scan.arcs import Indices, find_arcs
 from pend.scan.drawing import draw
 from pend.scan.truth import true_trails
+from pend.training.corpus import Piece, load_corpus
 
 _WIDTH = 64
 _LINK_WIDTH = 32
 _BATCH = 32
 _MOST_PASSES = 400
+_EPOCHS = 12
+_QUOTA = {"word": (26_000, 150), "letter": (8_000, 40)}  # in all, and of one writer
 
 
 class Lesson(NamedTuple):
@@ -34,10 +39,30 @@ class Lesson(NamedTuple):
     """For each pair, how far to the right the later trace starts."""
 
 
-def lessons(pieces: Sequence[Ink], rng: np.random.Generator) -> list[Lesson]:
-    """What can be learnt from single lines of ink by the `train` writers."""
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--work", type=Path, default=Path("build/train"))
+    args = parser.parse_args()
+    args.work.mkdir(parents=True, exist_ok=True)
+    torch.set_num_threads(1)  # the matrices are too small to share out
+    rng = np.random.default_rng(0)
+    pieces = list(_sample(load_corpus(args.data, args.work / "corpus.npz"), rng))
     made = (_lesson(ink, rng) for ink in tqdm(pieces, "drawing", disable=None))
-    return [lesson for lesson in made if lesson]
+    _fit([lesson for lesson in made if lesson], args.work / habits.WEIGHTS.name, rng)
+    print(args.work / habits.WEIGHTS.name)
+
+
+def _sample(corpus: Sequence[Piece], rng: np.random.Generator) -> Iterator[Ink]:
+    """Words and letters, evenly over the writers."""
+    of_kind, of_writer = Counter[str](), Counter[tuple[str, str]]()
+    for index in rng.permutation(len(corpus)):
+        piece = corpus[index]
+        in_all, each = _QUOTA.get(piece.kind, (0, 0))
+        if of_kind[piece.kind] < in_all and of_writer[piece.kind, piece.writer] < each:
+            of_kind[piece.kind] += 1
+            of_writer[piece.kind, piece.writer] += 1
+            yield Ink([np.pad(trace, ((0, 0), (0, 1))) for trace in piece.track.traces()])
 
 
 def _lesson(ink: Ink, rng: np.random.Generator) -> Lesson | None:
@@ -64,12 +89,12 @@ def _lesson(ink: Ink, rng: np.random.Generator) -> Lesson | None:
     return Lesson(options, passes, links, pairs[close], lead[close].astype(np.float32))
 
 
-def fit(taught: Sequence[Lesson], output: Path, epochs: int, rng: np.random.Generator) -> None:
+def _fit(taught: Sequence[Lesson], output: Path, rng: np.random.Generator) -> None:
     weights = _fresh(taught[0].options, rng)
-    steps = epochs * (len(taught) // _BATCH)
+    steps = _EPOCHS * (len(taught) // _BATCH)
     optimizer = torch.optim.AdamW(weights.values(), weight_decay=0.02, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, 4e-3, steps, pct_start=0.1)
-    order = np.concatenate([rng.permutation(len(taught)) for _ in range(epochs)])
+    order = np.concatenate([rng.permutation(len(taught)) for _ in range(_EPOCHS)])
     for batch in tqdm(order[: steps * _BATCH].reshape(steps, -1), "order", disable=None):
         optimizer.zero_grad()
         _loss(weights, [taught[index] for index in batch]).backward()
@@ -139,3 +164,7 @@ def _loss(weights: dict[str, torch.Tensor], batch: list[Lesson]) -> Any:
         + binary_cross_entropy_with_logits(links, true_links, reduction="sum")
         + softplus(-2 * (lead + delay[:, 1] - delay[:, 0])).sum()
     ) / count
+
+
+if __name__ == "__main__":
+    main()

@@ -4,7 +4,7 @@ import pytest
 
 from tests.clients.desktops import X11, IBus, Wayland
 from tests.clients.programs import becomes, require
-from tests.support.daemon import wait_for
+from tests.support.daemon import PEND, wait_for
 from tests.support.scripted import text_of
 
 
@@ -78,6 +78,11 @@ class EveryWay:
         daemon.word("theirs", target="nvim-1")
         daemon.word("ours")
         desktop.holds("ours")
+
+    def test_it_names_its_way_and_refuses_a_second_typist(self, desktop):
+        way = desktop.run(*PEND, "type", "--check", *desktop.type_arguments).stdout
+        assert way.decode() == f"{desktop.name}\n"
+        assert "runs already" in desktop.daemon.run("type").stderr
 
     def test_the_word_under_the_pen_is_a_ghost(self, desktop, daemon):
         daemon.preview("gho")
@@ -233,14 +238,14 @@ class TestIBus(InputMethod):
         def engine():
             return desktop.ask("bus.get_global_engine().get_name()")
 
-        desktop.ask("bus.set_global_engine_async('xkb:de::ger', -1, None, None)")
-        becomes(engine, "xkb:de::ger")
+        desktop.ask("bus.set_global_engine_async('xkb:us::eng', -1, None, None)")
+        becomes(engine, "xkb:us::eng")
         daemon.word("mine")
         desktop.holds("mine")
         assert engine() == "pend"
         daemon.request("pause")
         try:
-            becomes(engine, "xkb:de::ger")
+            becomes(engine, "xkb:us::eng")
         finally:
             daemon.request("resume")
         becomes(engine, "pend")

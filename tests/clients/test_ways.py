@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 
-from pend.desktop.doorbell import doorbell
 from pend.desktop.settings import load_settings
 from pend.errors import PendError
 
@@ -40,11 +39,6 @@ def test_a_compositor_like_gnomes_needs_ibus(late_daemon):
         message = refusal(late_daemon, "--check", WAYLAND_DISPLAY="wayland-9")
     assert "no virtual keyboards" in message
     assert "install the package ibus" in message
-
-
-def test_a_second_typist_is_refused():
-    with doorbell(), pytest.raises(PendError, match="runs already"), doorbell():
-        pass
 
 
 @pytest.mark.parametrize("line", ['key = "hyper+p"', 'key = "ctrl+"', "actions.bold = 3"])

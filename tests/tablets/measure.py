@@ -117,7 +117,7 @@ def main():
     args = parser.parse_args()
     pieces = sample_of(args.file, args.pieces)
     print(f"{sum(len(ink.text) for ink in pieces)} characters")
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(len(FIRMWARES)) as hands:
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2 * len(FIRMWARES)) as hands:
         recognizer = Recognizer(language="en", profile=folder)
         from_file = [recognizer.recognize(ink).text for ink in pieces]
         print(f"{'from the file':28}{error_percent(from_file, pieces):5.1f}%", flush=True)

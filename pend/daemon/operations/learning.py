@@ -1,0 +1,111 @@
+"""`correct` and `profile`. Lessons are taken in a thread, and practised in another process."""
+
+import asyncio
+import json
+import os
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import TypeVar
+
+from pend.daemon.core import Daemon
+from pend.daemon.requests import Request
+from pend.errors import PendError
+from pend.events import Word
+from pend.ink.types import Ink
+from pend.profile.follow import Follower
+from pend.profile.learnt import key_of
+from pend.profile.lesson import Lesson, tidy
+from pend.profile.teaching import teach, warm_up
+from pend.protocol import Message
+
+T = TypeVar("T")
+
+_QUIET_S = 2.0
+"""Corrections come in bursts, and one study serves them all."""
+
+
+def attach(daemon: Daemon) -> None:
+    learner = _Learner(daemon)
+    daemon.learn = learner.correct
+    daemon.operation("profile")(learner.profile)
+    daemon.at_exit(learner.stop)
+    learner.keep_up()
+
+
+class _Learner:
+    def __init__(self, daemon: Daemon) -> None:
+        self._daemon = daemon
+        self._thread = ThreadPoolExecutor(1)
+        self._thread.submit(warm_up, daemon.recognizer)
+        self._studying: asyncio.Task[None] | None = None
+
+    @property
+    def _follower(self) -> Follower:
+        return Follower.of(self._daemon.recognizer)
+
+    async def correct(self, _: Word, ink: Ink, text: str) -> Message:
+        lesson = Lesson(ink, tidy(text), "correction")
+        [kept] = await self._beside(lambda: teach(self._daemon.recognizer, [lesson]))
+        self.keep_up()
+        return {"learnt": kept.doubt is None, "doubt": kept.doubt}
+
+    async def profile(self, _: Request) -> Message:
+        """Takes in what another process has changed."""
+        await self._beside(self._change)
+        self.keep_up()
+        folder = str(self._follower.profile.folder.absolute())
+        return {"folder": folder, "studying": self._studying is not None}
+
+    def keep_up(self) -> None:
+        self._daemon.report("profile", self._follower.fault)
+        if self._studying is None and self._follower.is_behind:
+            self._studying = self._daemon.loop.create_task(self._study())
+
+    def stop(self) -> None:
+        if self._studying:
+            self._studying.cancel()
+        self._thread.shutdown(cancel_futures=True)
+
+    async def _study(self) -> None:
+        try:
+            done = None
+            while self._follower.is_behind:
+                await asyncio.sleep(_QUIET_S)
+                key, lessons, data = await self._ask_student()
+                if key != key_of(self._follower.base.model) or lessons == done:
+                    break  # pend was upgraded under this daemon; the next one will study
+                await self._beside(self._change, (key, lessons, data))
+                done = lessons
+        except (PendError, OSError) as error:
+            self._daemon.report("profile", str(error))
+        finally:
+            self._studying = None
+
+    async def _ask_student(self) -> tuple[str, list[int], bytes]:
+        student = await asyncio.create_subprocess_exec(
+            *(sys.executable, "-P", "-m", "pend.profile.student", self._follower.profile.folder),
+            stdin=asyncio.subprocess.DEVNULL,
+            stdout=asyncio.subprocess.PIPE,
+            stderr=asyncio.subprocess.DEVNULL,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        )
+        try:
+            output, _ = await student.communicate()
+        finally:
+            with suppress(ProcessLookupError):
+                student.kill()
+        if student.returncode:
+            raise PendError("the network was not adapted; `pend profile relearn` shows why")
+        header, _, data = output.partition(b"\n")
+        key, lessons = json.loads(header)
+        return key, lessons, data
+
+    def _change(self, learnt: tuple[str, list[int], bytes] | None = None) -> None:
+        with self._follower.changing():
+            if learnt:
+                self._follower.profile.keep_learnt(*learnt)
+
+    async def _beside(self, work: Callable[..., T], *arguments: object) -> T:
+        return await self._daemon.loop.run_in_executor(self._thread, work, *arguments)

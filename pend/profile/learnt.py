@@ -1,0 +1,116 @@
+"""What is worked out from the lessons for one model. The profile keeps it only to save time."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import msgpack
+import numpy as np
+
+from pend.allographs.alphabet import can_spell
+from pend.allographs.network import Lattice
+from pend.allographs.taught import Allograph, Interpretations
+from pend.kohonen.map import ACTIVE
+from pend.model import Model, Perception
+from pend.motor.features import FEATURES
+from pend.motor.track import Singles
+from pend.profile.lesson import Lesson
+from pend.profile.marking import Taught, see, spans_of
+from pend.profile.store import Profile
+from pend.reading.skill import Skill
+
+_FORMAT = 1
+MOST_STROKES = 30_000
+"""Only the latest lessons count, about 1,200 words, so that reading stays quick."""
+_LONGEST_ALLOGRAPH = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Learnt:
+    allographs: Sequence[Allograph] = ()
+    changes: dict[str, Singles] = field(default_factory=dict)
+    """What to add to the network's weights."""
+
+    @classmethod
+    def of(cls, model: Model, lessons: Sequence[Lesson], network: bool = True) -> "Learnt":
+        """Without `network` this takes milliseconds a word; with it, seconds in all."""
+        taught: list[Taught] = []
+        strokes = 0
+        for lesson in reversed(lessons):
+            if not lesson.doubt and can_spell(lesson.text) and strokes < MOST_STROKES:
+                seen = see(model, lesson.ink)
+                taught.append((lesson.text, seen, spans_of(lesson, seen.perception)))
+                strokes += len(seen.perception.lattice)
+        allographs = [
+            Allograph(name, movement.features[first : last + 1], activity.cells[first : last + 1])
+            for _, seen, spans in taught
+            for movement, activity, *_ in [seen.perception]
+            for name, first, last in spans
+            if last - first < _LONGEST_ALLOGRAPH and can_spell(name)
+        ]
+        if not network:
+            return cls(allographs)
+        from pend.profile.practice import practise  # reading never needs its kernels
+
+        return cls(allographs, practise(model, taught))
+
+    def adapted(self, model: Model) -> Model:
+        if not self.changes:
+            return model
+        weights = model.network.weights
+        return model.with_weights({k: w + self.changes.get(k, 0) for k, w in weights.items()})
+
+    def pack(self) -> bytes:
+        allographs = [
+            (name, features.astype("<f2").tobytes(), cells.astype("<i2").tobytes())
+            for name, features, cells in self.allographs
+        ]
+        changes = {k: (a.shape, a.astype("<f2").tobytes()) for k, a in self.changes.items()}
+        body: bytes = msgpack.packb([allographs, changes])
+        return zlib.crc32(body).to_bytes(4) + body
+
+    @classmethod
+    def unpack(cls, data: bytes) -> "Learnt | None":
+        """None if the bytes are damaged."""
+        if zlib.crc32(data[4:]).to_bytes(4) != data[:4]:
+            return None
+        allographs, changes = msgpack.unpackb(data[4:])
+        return cls(
+            [
+                Allograph(
+                    name,
+                    _singles(features, (-1, FEATURES)),
+                    np.frombuffer(cells, "<i2").astype(np.int64).reshape(-1, ACTIVE),
+                )
+                for name, features, cells in allographs
+            ],
+            {name: _singles(array, shape) for name, (shape, array) in changes.items()},
+        )
+
+
+def study(model: Model, profile: Profile) -> None:
+    """Learns all the lessons afresh and keeps the result."""
+    lessons = profile.lessons()
+    data = Learnt.of(model, lessons).pack()
+    profile.keep_learnt(key_of(model), [lesson.id for lesson in lessons], data)
+
+
+def key_of(model: Model) -> str:
+    """Names the model and the format that a packed `Learnt` is good for."""
+    return f"{model.digest}/{_FORMAT}"
+
+
+def with_allographs(skill: Skill, allographs: Sequence[Allograph]) -> Skill:
+    if not allographs:
+        return skill
+    interpretations = Interpretations(allographs)
+
+    def revise(perception: Perception) -> Lattice:
+        movement, activity, _, lattice = perception
+        return interpretations.revise(lattice, movement.features, activity.cells)
+
+    return replace(skill, revise=revise)
+
+
+def _singles(data: bytes, shape: Sequence[int]) -> Singles:
+    return np.frombuffer(data, "<f2").astype(np.float32).reshape(shape)

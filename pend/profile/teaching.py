@@ -1,0 +1,95 @@
+"""Judges lessons and keeps them. They count at once; the network practises them later."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import groupby
+
+from pend.allographs.align import align
+from pend.allographs.alphabet import can_spell, encode
+from pend.ink.types import Ink
+from pend.motor.synthesis import write
+from pend.profile.follow import Follower
+from pend.profile.learnt import Learnt, with_allographs
+from pend.profile.lesson import Lesson
+from pend.profile.marking import see
+from pend.profile.store import LONGEST_WORD
+from pend.reading.skill import Skill
+from pend.recognizer import Recognizer
+from pend.words.lexicon import NONE
+
+# How much less likely than the best reading a label may be: for each letter, and in all.
+_PER_LETTER, _BESIDES = 2.5, 10.0
+_MOST_SAMPLES = 100_000
+_AROUND_WORDS = "\"'“”‘’«»()[],.;:!?"
+
+
+def teach(recognizer: Recognizer, lessons: Sequence[Lesson]) -> list[Lesson]:
+    """The lessons as they were kept, each with its doubt if there is one."""
+    follower = Follower.of(recognizer)
+    skill = follower()
+    judged = [replace(lesson, doubt=doubt_about(skill, lesson)) for lesson in lessons]
+    with follower.changing():
+        follower.profile.add([(each, _new_words(follower.base, each.text)) for each in judged])
+    return judged
+
+
+def warm_up(recognizer: Recognizer) -> None:
+    """Compiles or loads the kernels, so that the first correction need not wait for them."""
+    base, ink = Follower.of(recognizer).base, write("a")
+    taught = with_allographs(base, Learnt.of(base.model, [Lesson(ink, "a")], False).allographs)
+    if taught.revise:
+        taught.revise(see(base.model, ink).perception)
+
+
+def doubt_about(skill: Skill, lesson: Lesson) -> str | None:
+    """Why the ink should not be learnt from under this label. The writer's own marks prevail."""
+    if not can_spell(lesson.text):
+        return "pend has no letter for one of its characters"
+    if sum(map(len, lesson.ink.traces)) > _MOST_SAMPLES:
+        return "there is too much ink for one line"
+    if lesson.marks:
+        return None
+    # The network alone, or one wrong lesson would vouch for the next.
+    lattice, names = see(skill.model, lesson.ink).perception.lattice, encode(lesson.text)
+    surprise = lattice.max(axis=1).sum() - align(lattice, names)[1]
+    if surprise > _PER_LETTER * len(names) + _BESIDES:
+        return "the ink does not look like this text"
+    return None
+
+
+def by_line(recognizer: Recognizer, lesson: Lesson) -> Iterator[Lesson]:
+    """A lesson for each line of the ink, with the part of the label that was read there."""
+    words = recognizer.recognize(lesson.ink).words if " " in lesson.text else []
+    lines = [list(line) for _, line in groupby(words, key=lambda word: word.line)]
+    if len(lines) < 2:
+        yield lesson
+        return
+    texts = [" ".join(word.text for word in line) + " " for line in lines]
+    line_of = [number for number, text in enumerate(texts) for _ in text]
+    matcher = SequenceMatcher(None, lesson.text.lower(), "".join(texts).lower(), autojunk=False)
+    matched = {a + i: b + i for a, b, size in matcher.get_matching_blocks() for i in range(size)}
+    labels: list[list[str]] = [[] for _ in lines]
+    at = number = 0
+    for word in lesson.text.split():
+        votes = [line_of[matched[i]] for i in range(at, at + len(word)) if i in matched]
+        number = max(votes, key=votes.count, default=number)
+        labels[number].append(word)
+        at += len(word) + 1
+    for line, label in zip(lines, labels, strict=True):
+        if label:
+            traces = [lesson.ink.traces[i] for i in sorted(i for w in line for i in w.traces)]
+            yield Lesson(Ink(traces), " ".join(label), lesson.kind)
+
+
+def _new_words(shipped: Skill, text: str) -> list[str]:
+    lexicon = shipped.decoder.language.lexicon
+    words = (word.strip(_AROUND_WORDS) for word in text.split())
+    return [
+        word
+        for word in words
+        if 1 < len(word) <= LONGEST_WORD
+        and any(character.isalpha() for character in word)
+        and can_spell(word)
+        and lexicon.entry(word) == NONE
+    ]

@@ -1,0 +1,59 @@
+"""`pend words` and `pend language`."""
+
+import pytest
+
+from pend import Recognizer
+from pend.motor.synthesis import write
+
+
+def test_words_are_added_listed_imported_and_removed(pend, tmp_path):
+    (tmp_path / "list").write_text("Zoë\r\nXR-2B\r\nλόγος\r\n", "utf-16")
+    assert pend("words", "add", "numba", "R2-D2").err == "added 2 words\n"
+    assert "added 2 words; left out 1 word " in pend("words", "import", tmp_path / "list").err
+    assert pend("words", "remove", "numba").code == 0
+    assert pend("words", "list").lines == ["R2-D2", "XR-2B", "Zoë"]
+    assert pend("words", "list", "--profile", tmp_path).lines == []
+    assert "pend words list" in pend("words", "remove", "numba").complaint
+
+
+def test_a_word_counts_at_once_in_a_running_pipeline(pend):
+    pipeline = Recognizer(top=20).pipeline()
+
+    def confidence():
+        pipeline.set_context("")
+        (word,) = pipeline.feed(write("Ilo1se").samples()) + pipeline.close()
+        return dict(word.alternatives).get("Ilo1se", 0)
+
+    before = confidence()
+    pend("words", "add", "Ilo1se")
+    assert confidence() > max(before, 0.5)
+    pend("words", "remove", "Ilo1se")
+    assert confidence() == before
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["mañana\nniño\nsmør\n", "mañana 50\nniño\t20\nsmør,3\n", "3\nmañana/S\nniño/GS\nsmør\n"],
+    ids=["plain", "counts", "hunspell"],
+)
+def test_a_language_is_added_from_a_word_list(pend, written, tmp_path, content):
+    (tmp_path / "list").write_text(content)
+    assert "added 3 words" in pend("language", "add", "es", tmp_path / "list").err
+    assert pend("language").lines == ["de", "en", "es", "fr", "nl"]
+    assert pend("recognize", "--language", "es", written("mañana", "smor")).lines == ["mañana", "smør"]
+    assert pend("language", "remove", "es").code == 0
+    assert "es" not in pend("language", "list").lines
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("../es", b"uno\n", "short code"),
+        ("el", "ένα\nδύο\n".encode(), "Latin script"),
+        ("es", b"", "empty"),
+        ("es", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
+    ],
+)
+def test_a_bad_language_is_refused(pend, tmp_path, name, content, cause):
+    (tmp_path / "list").write_bytes(content)
+    assert cause in pend("language", "add", name, tmp_path / "list").complaint

@@ -1,0 +1,56 @@
+"""Floors on fixed samples of real ink by `dev` writers, a little under what is measured."""
+
+import string
+
+import pytest
+
+from pend import Recognizer
+from pend.evaluation.changes import parse_change
+from pend.evaluation.scores import Scores
+from tests.support.ink import benchmark
+
+
+def figures(recognizer, pieces, word):
+    scores = Scores(lambda _: True)
+    for ink in pieces:
+        scores.add(ink, recognizer.recognize(ink, word=word), 0.0)
+    return scores.as_map()
+
+
+@pytest.fixture(scope="module")
+def words(data):
+    return benchmark(data, "dev-words", every=13)
+
+
+@pytest.fixture(scope="module")
+def plain(recognizer, words):
+    return figures(recognizer, words, word=True)
+
+
+def test_words(plain):
+    assert plain["exact"] >= 80
+    assert plain["top5"] >= 92
+
+
+def test_confident_words_are_many_and_right(plain):
+    assert plain["sure"] >= 55
+    assert plain["sure_right"] >= 95
+
+
+def test_running_text(recognizer, data):
+    found = figures(recognizer, benchmark(data, "dev-text", every=3), word=False)
+    assert found["cer"] <= 12
+    assert found["wer"] <= 35
+
+
+def test_letters(data):
+    recognizer = Recognizer(alphabet=string.ascii_lowercase)
+    assert figures(recognizer, benchmark(data, "dev-letters", every=6), word=True)["exact"] >= 85
+
+
+@pytest.mark.parametrize(
+    "change", ["rotate=15", "rotate=-15", "slant=20", "slant=-20", "rate=60", "rate=1000", "untimed"]
+)
+def test_another_hand_or_tablet_costs_little(recognizer, words, plain, change):
+    changed = map(parse_change(change), words)
+    assert figures(recognizer, changed, word=True)["exact"] >= plain["exact"] - 3
