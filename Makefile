@@ -1,0 +1,41 @@
+# Everything is installed into .venv. Add `train` to EXTRAS to test the training too; it brings torch.
+PYTHON ?= python3
+EXTRAS ?= dev,scan,remarkable
+BIN := .venv/bin
+
+comma := ,
+RUNTIME := .venv/installed
+TOOLS := .venv/installed-$(subst $(comma),-,$(EXTRAS))
+
+.PHONY: demo test tools lint soak clean
+
+demo: $(RUNTIME)
+	$(BIN)/pend demo
+
+test: $(TOOLS)
+	$(BIN)/python -c 'import pend; pend.Recognizer(profile=".venv/no-profile").warm_up()'
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+tools: $(TOOLS)
+
+lint: $(TOOLS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+soak: $(TOOLS)
+	PEND_SOAK_ROUNDS=100 $(BIN)/pytest --timeout 0 tests/daemon/test_soak.py
+
+clean:
+	rm -rf .venv build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+$(RUNTIME): pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(TOOLS): pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.[$(EXTRAS)]'
+	touch $@ $(RUNTIME)
