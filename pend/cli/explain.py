@@ -1,0 +1,55 @@
+"""Draws how a word was read, as SVG: its strokes and speed, its features, the Kohonen map, the
+allograph lattice and the ranked words. Needs no daemon."""
+
+import argparse
+import sys
+from itertools import islice
+from pathlib import Path
+
+from pend.cli.reading import positive
+from pend.errors import PendError
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="ink in any format; - is standard input")
+    add("-o", "--output", type=Path, metavar="OUT.svg", help="default: standard output")
+    add("--piece", type=positive, default=1, metavar="N", help="the Nth piece of ink in the file")
+    which = parser.add_mutually_exclusive_group().add_argument
+    which("--nth", type=positive, metavar="N", help="its Nth word (default: the first few)")
+    which("--word", action="store_true", help="take the piece as one word")
+    add("--language", metavar="L", help="en, nl, fr, de, or one that you added")
+    add("--profile", type=Path, metavar="DIR", help="this writer's profile")
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.output and args.output.suffix.lower() not in (".svg", ""):
+        raise PendError(f"{args.output}: the picture is SVG; give it a name that ends in .svg")
+    if not args.output and sys.stdout.isatty():
+        raise PendError("the picture needs a file; add -o OUT.svg")
+    from pend.explain.figure import figure_of_words, opening
+    from pend.ink.files import read_ink
+    from pend.ink.output import replacing
+    from pend.recognizer import Recognizer
+
+    if args.output and args.output.exists() and args.output.resolve() == Path(args.file).resolve():
+        raise PendError(f"{args.output}: the picture would replace its ink; give it another name")
+    ink = next(islice(read_ink(args.file), min(args.piece - 1, sys.maxsize), None), None)
+    if ink is None:
+        raise PendError(f"{args.file}: there is no piece {args.piece}; `pend recognize` lists them")
+    recognizer = Recognizer(language=args.language, profile=args.profile)
+    words = recognizer.recognize(ink, word=args.word).words
+    if not words:
+        raise PendError(f"{args.file}: piece {args.piece} has no word; choose another with --piece")
+    if (args.nth or 1) > len(words):
+        raise PendError(f"{args.file}: there is no word {args.nth}; the last is {len(words)}")
+
+    shown = range(args.nth - 1, args.nth) if args.nth else opening(words)
+    picture = figure_of_words(recognizer, ink, words, shown).encode()
+    if args.output:
+        with replacing(args.output) as file:
+            file.write(picture)
+    else:
+        sys.stdout.buffer.write(picture)
+    if not args.nth and len(shown) < len(words):
+        print(f"pend: drew {len(shown)} of {len(words)} words; --nth N picks one", file=sys.stderr)
