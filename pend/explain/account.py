@@ -155,5 +155,9 @@ def _hypotheses(
             over = [span for span in aligned if span.first <= stroke <= span.last]
             namesakes = [span for span in over if span.name == name]
             span = next(iter(namesakes + over), Span(name, stroke, stroke))._replace(name=name)
-            rivals += [span] if span not in best else []
+            rivals += [] if any(_repeats(span, letter) for letter in best) else [span]
     return list(measured(best)), list(measured(rivals))
+
+
+def _repeats(one: Span, other: Span) -> bool:
+    return one.name == other.name and one.first <= other.last and other.first <= one.last

@@ -32,6 +32,9 @@ def speed(account: Account, box: Box) -> Iterator[str]:
         np.zeros(_FLIGHT_ROWS) if lifted else _speeds(line) / account.pose.size
         for line, lifted in zip(account.lines, account.lifted, strict=True)
     ]
+    for number in range(len(speeds) - 1):
+        if not any(account.lifted[number : number + 2]):
+            speeds[number][-1] = speeds[number + 1][0]
     starts = np.cumsum([0, *(len(each) - 1 for each in speeds)])
     fastest = max(float(each.max()) for each in speeds) or 1.0
     for number, (start, each) in enumerate(zip(starts, speeds, strict=False)):

@@ -1,6 +1,7 @@
 """What the page asks for besides writing: to teach, to look at the profile, and to explain."""
 
 import asyncio
+import os
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Self
@@ -9,6 +10,7 @@ import numpy as np
 
 from pend.client import Client, Refused, Unreachable
 from pend.errors import PendError
+from pend.events import Alternative
 from pend.ink import rows
 from pend.ink.faults import InkFault
 from pend.ink.types import Ink
@@ -56,16 +58,18 @@ class Desk:
         return {"doubt": lesson.doubt}
 
     def do_prompts(self, _: Message) -> Message:
-        taught = {lesson.text for lesson in self._profile().lessons()}
+        lessons = self._profile().lessons()
+        taught = " ".join(each.text for each in lessons if each.kind in ("enrolment", "marks"))
         return {"prompts": [{"text": text, "taught": text in taught} for text in PROMPTS]}
 
     def do_enrol(self, call: Message) -> Message:
-        from pend.profile.teaching import doubt_about
+        from pend.profile.teaching import by_line, doubt_about
 
-        lesson = Lesson(_ink(call["strokes"]), tidy(call["text"]), "enrolment")
-        if doubt_about(self._skill(), lesson):
+        whole = Lesson(_ink(call["strokes"]), tidy(call["text"]), "enrolment")
+        lines = list(by_line(self._recognizer(), whole))  # a narrow box holds a prompt in several
+        if any(doubt_about(self._skill(), line) for line in lines):
             raise PendError("that does not look like the line; clear it and copy the whole line")
-        self._teach(lesson)
+        self._teach(*lines)
         return {}
 
     def do_propose(self, call: Message) -> Message:
@@ -91,20 +95,30 @@ class Desk:
         return {"text": self._teach(marked(subject, strokes, spans)).text}
 
     def do_explain(self, call: Message) -> Message:
-        from pend.explain.figure import explain
+        from pend.explain.account import Subject, account_of
+        from pend.explain.figure import figure, figure_of_words, opening
 
-        return {"picture": explain(self._skill(), self._subject({**call, "text": "?"}).ink)}
+        if "lesson" not in call:
+            readings = [Alternative(a["text"], a["confidence"]) for a in call["alternatives"]]
+            word = Subject(_ink(call["strokes"]).traces, readings, call["literal"])
+            around = [_ink(strokes).traces for strokes in call["around"]]
+            return {"picture": figure(account_of(self._skill(), [word], around))}
+        lesson, recognizer = self._lesson(call["lesson"]), self._recognizer()
+        words = recognizer.recognize(lesson.ink, word=" " not in lesson.text).words
+        if not words:
+            raise PendError("pend reads no word in that ink")
+        return {"picture": figure_of_words(recognizer, lesson.ink, words, opening(words))}
 
     def do_taught(self, call: Message) -> Message:
         profile = self._profile()
-        lessons = profile.lessons()[::-1]
+        ids = profile.lesson_ids()
         shown = [
             {"drawing": _drawing(lesson.ink)}
             | {key: getattr(lesson, key) for key in ("id", "text", "kind", "created", "doubt")}
-            for lesson in lessons[: call["limit"]]
+            for lesson in reversed(profile.lessons(ids[-call["limit"] :]))
         ]
         found = {"words": profile.words(), "folder": str(profile.folder)}
-        return {"lessons": shown, "total": len(lessons), **found}
+        return {"lessons": shown, "total": len(ids), **found}
 
     def do_word(self, call: Message) -> Message:
         self._profile().add_words([call["word"]])
@@ -138,10 +152,10 @@ class Desk:
             profile.remove_words([call["word"]])
         return self._tell_daemon()
 
-    def _teach(self, lesson: Lesson) -> Lesson:
+    def _teach(self, *lessons: Lesson) -> Lesson:
         from pend.profile.teaching import teach
 
-        [kept] = teach(self._recognizer(), [lesson])
+        kept, *_ = teach(self._recognizer(), lessons)
         self._tell_daemon()
         return kept
 
@@ -152,6 +166,8 @@ class Desk:
         return {}
 
     def _profile(self) -> Profile:
+        if os.environ.get("PEND_KEY"):
+            raise PendError("the profile is on the daemon's machine; run `pend pad` there")
         return Profile(self._daemon.request("profile")["folder"])
 
     def _recognizer(self) -> "Recognizer":
@@ -171,12 +187,15 @@ class Desk:
     def _subject(self, call: Message) -> Lesson:
         """The ink that a call names, as a lesson or as a word, under the call's label."""
         text = tidy(call["text"])
-        if "lesson" in call:
-            for lesson in self._profile().lessons():
-                if lesson.id == call["lesson"]:
-                    return lesson if lesson.text == text else Lesson(lesson.ink, text)
-            raise PendError("that ink is no longer in the profile; reload the page")
-        return Lesson(_ink(call["strokes"]), text)
+        if "lesson" not in call:
+            return Lesson(_ink(call["strokes"]), text)
+        lesson = self._lesson(call["lesson"])
+        return lesson if lesson.text == text else Lesson(lesson.ink, text)
+
+    def _lesson(self, number: int) -> Lesson:
+        for lesson in self._profile().lessons([number]):
+            return lesson
+        raise PendError("that ink is no longer in the profile; reload the page")
 
 
 def _word(call: Message) -> Message:

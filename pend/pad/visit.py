@@ -33,6 +33,7 @@ class Visit:
         self._pen_calls: dict[str, Callable[[Message], Message]] = {
             "ink": self._ink,
             "focus": self._focus,
+            "context": lambda call: self._context(call["text"]),
             "clear": self._clear,
             "toggle": lambda _: self._pen.request("toggle"),
         }
@@ -80,9 +81,10 @@ class Visit:
                 answer = await self._desk.answer(call)
         except PendError as error:
             answer = {"error": str(error)}
-        except (KeyError, IndexError, TypeError, ValueError) as error:
-            log.warning("the pad could not answer its page (%s)", type(error).__name__)
-            answer = {"error": "the pad did not understand that; reload the page"}
+        except Exception as error:  # the page waits for every answer
+            # Not the error's own words, which may hold what was written.
+            log.warning("pend: the pad could not answer its page (%s)", type(error).__name__)
+            answer = {"error": "the pad could not do that; reload the page"}
         self._outbox.put_nowait({**answer, "type": "answer", "call": number})
 
     def _ink(self, call: Message) -> Message:
@@ -92,19 +94,21 @@ class Visit:
         return self._pen.request("ink", source=self._name, always=True, **keys)
 
     def _focus(self, call: Message) -> Message:
-        if call["focused"]:
-            self._pen.claim(self._name)
-        else:
+        if not call["focused"]:
             self._pen.release()
+        elif self._pen.request("status")["target"] != self._name:
+            self._pen.claim(self._name)
+            self._context(call["text"])
         return {}
+
+    def _context(self, text: str) -> Message:
+        return self._pen.request("context", text=text, client=self._name)
 
     def _clear(self, _: Message) -> Message:
         if self._wrote:
             self._wrote = False
             self._pen.request("ink", source=self._name, samples=[], always=True, end=True)
-        if self._pen.request("status")["target"] == self._name:
-            self._pen.request("context", text="")
-        return {}
+        return self._context("")
 
     def _leave(self) -> None:
         # While the claim still holds, or the last word would be typed into another window.

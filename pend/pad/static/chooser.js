@@ -17,17 +17,21 @@ export async function explain(subject) {
   $("#explanation").showModal();
 }
 
-export function choose(piece, corrected) {
+const percent = (share) => `${Math.round(100 * share) || "<1"}%`;
+const strokesOf = (piece) => piece.traces.map((trace) => trace.samples);
+
+/** `rewrite(text)` is told the word's new text, which is empty if it is deleted. */
+export function choose(piece, neighbours, rewrite) {
   const { session, id, alternatives = [], literal } = piece.event;
-  const subject = { session, id, strokes: piece.traces.map((trace) => trace.samples) };
+  const subject = { session, id, strokes: strokesOf(piece) };
   const pick = async (text) => {
     dialog.close();
-    corrected(piece, text);
+    rewrite(text);
     const { doubt } = await call("correct", { ...subject, text });
     say(doubt ? `Corrected, but not learnt from: ${doubt}` : `Learnt “${text}”`);
   };
 
-  const options = new Map(alternatives.map((a) => [a.text, `${Math.round(100 * a.confidence)}%`]));
+  const options = new Map(alternatives.map((a) => [a.text, percent(a.confidence)]));
   if (literal && !options.has(literal)) options.set(literal, "as written");
   const buttons = [...options].map(([text, note]) =>
     html("button", { onclick: action(() => pick(text)) }, text, html("small", {}, note)),
@@ -35,10 +39,17 @@ export function choose(piece, corrected) {
   $("#alternatives").replaceChildren(...buttons);
   field.value = piece.item.text;
   $("#chooser form").onsubmit = action(() => field.value.trim() && pick(field.value.trim()));
-  $("#explain-open").onclick = action(() => (dialog.close(), explain(subject)));
+  $("#explain-open").onclick = action(() => {
+    dialog.close();
+    return explain({ ...subject, alternatives, literal, around: neighbours.map(strokesOf) });
+  });
+  $("#word-delete").onclick = () => {
+    dialog.close();
+    rewrite("");
+  };
   $("#marks-open").onclick = action(() => {
     dialog.close();
-    return mark(subject, field.value, (text) => corrected(piece, text));
+    return mark(subject, field.value, rewrite);
   });
 
   dialog.showModal();

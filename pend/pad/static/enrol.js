@@ -31,6 +31,7 @@ function next() {
 }
 
 mirror(() => ($("#enrol").hidden ? null : slate.writer(true)));
+$("#enrol-undo").onclick = () => slate.undo();
 $("#enrol-clear").onclick = () => slate.clear();
 $("#enrol-skip").onclick = next;
 $("#enrol-next").onclick = action(async () => {

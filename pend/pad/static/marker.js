@@ -58,13 +58,15 @@ function draw() {
     const attributes = {
       class: `stroke ${chosen ? "picked" : owner < 0 ? "" : `hue-${owner % 3}`}`,
       role: "button",
-      tabindex: 0,
+      tabindex: number === (picked[0] ?? 0) ? 0 : -1,
       "aria-label": `Stroke ${number + 1}${owner < 0 ? "" : `, in ${marks[owner].name}`}`,
       onclick: () => pick(number),
       onkeydown: (event) => {
-        if (event.key !== "Enter" && event.key !== " ") return;
+        const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
+        if (step) shapes[number + step]?.focus();
+        else if (event.key === "Enter" || event.key === " ") pick(number);
+        else return;
         event.preventDefault();
-        pick(number);
       },
     };
     const path = svg("path", { d: line(onscreen), class: lifted ? "lifted" : "" });

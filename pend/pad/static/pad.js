@@ -1,8 +1,9 @@
-// The frame of the page: views, the daemon's state, the keyboard focus, theme and size.
+// The frame of the page: views, the daemon's state, theme and size.
 
 import { $, action, say } from "./dom.js";
 import { showEnrolment } from "./enrol.js";
 import { call, on } from "./link.js";
+import { isTablet } from "./pen.js";
 import "./sheet.js";
 import { showSymbols } from "./symbols.js";
 import { showTaught } from "./taught.js";
@@ -17,7 +18,6 @@ const STATES = {
   closed: "Stopped: run pend pad again",
 };
 const tabs = [...document.querySelectorAll("[role=tab]")];
-let session;
 
 function show(chosen) {
   for (const tab of tabs) {
@@ -40,19 +40,12 @@ tabs.forEach((tab, number) => {
 });
 show(tabs[0]);
 
-// While the page has the focus, words stay here and are typed nowhere else.
-const tellFocus = () => call("focus", { focused: document.hasFocus() }).catch(() => {});
-addEventListener("focus", tellFocus);
-addEventListener("blur", tellFocus);
-
 on("status", (status) => {
   $("#state").textContent = STATES[status.state] ?? status.state;
   $("#state").className = status.state;
-  const hasTablet = status.sources?.some(({ name }) => /^(hid|evdev|serial):/.test(name));
+  const hasTablet = status.sources?.some(({ name }) => isTablet(name));
   $("#toggle").hidden = !hasTablet;
   $("#toggle").textContent = status.writing ? "Pen: writes" : "Pen: points";
-  if (status.session && status.session !== session) tellFocus();
-  session = status.session;
 });
 $("#toggle").onclick = action(() => call("toggle"));
 
@@ -69,5 +62,7 @@ function setSlim(slim) {
   if (slim) show(tabs[0]);
 }
 
+$("#window").onclick = () => open("?slim", "pend", "popup,width=900,height=250");
+$("#window").hidden = window.name === "pend";
 $("#slim").onclick = () => setSlim(!document.body.classList.contains("slim"));
 setSlim(new URLSearchParams(location.search).has("slim"));

@@ -5,28 +5,32 @@ import { on } from "./link.js";
 
 const PALM_PX = 45;
 const TAP_PX = 5;
+const CLICK_PX = 1.5;
 const TAP_MS = 400;
-const PEN_NEARBY_MS = 2000;
+const PEN_IN_USE_MS = 30000;
 const TABLET_BUSY_MS = 400;
 const ERASER_BUTTON = 32;
 
 let penSeen = -Infinity;
 let tabletSeen = -Infinity;
 
+export const isTablet = (source) => /^(hid|evdev|serial):/.test(source);
+
 for (const type of ["pointerdown", "pointermove"]) {
   addEventListener(type, (e) => e.pointerType === "pen" && (penSeen = e.timeStamp), true);
 }
 on("ink", ({ source }) => {
-  if (/^(hid|evdev|serial):/.test(source)) tabletSeen = performance.now();
+  if (isTablet(source)) tabletSeen = performance.now();
 });
 
 const isPalm = (event) =>
   event.pointerType === "touch" &&
-  (Math.max(event.width, event.height) > PALM_PX || event.timeStamp - penSeen < PEN_NEARBY_MS);
+  (Math.max(event.width, event.height) > PALM_PX || event.timeStamp - penSeen < PEN_IN_USE_MS);
 
 /**
  * Reports what is written on `paper`, in millimetres: `writer.begin(erasing)`, then
- * `writer.move(samples)` any number of times, then `writer.end()`.
+ * `writer.move(samples)` any number of times, then `writer.end()`. A click or a finger's tap
+ * is a dot only where `writer.isNearInk(sample)`.
  */
 export function capture(paper, writer) {
   let touch = null;
@@ -62,9 +66,9 @@ export function capture(paper, writer) {
     if (touch) stop();
     const onButton = Boolean(event.target.closest("button"));
     touch = { id: event.pointerId, down: event, held: samplesOf(event), erasing, onButton };
-    // Until it moves, a finger may be a resting hand, and a press on a word may be a tap.
+    // Until it moves, a finger may be a resting hand, and a click or a press on a word no ink.
     if (!onButton) paper.setPointerCapture(event.pointerId);
-    if (!onButton && event.pointerType !== "touch") start();
+    if (!onButton && event.pointerType === "pen") start();
   });
 
   paper.addEventListener("pointermove", (event) => {
@@ -73,7 +77,8 @@ export function capture(paper, writer) {
     if (!touch.held) return writer.move(samplesOf(event));
     touch.held.push(...samplesOf(event));
     const { clientX, clientY } = touch.down;
-    if (Math.hypot(event.clientX - clientX, event.clientY - clientY) > TAP_PX) {
+    const still = event.pointerType === "mouse" && !touch.onButton ? CLICK_PX : TAP_PX;
+    if (Math.hypot(event.clientX - clientX, event.clientY - clientY) > still) {
       paper.setPointerCapture(event.pointerId);
       start();
     }
@@ -82,7 +87,7 @@ export function capture(paper, writer) {
   paper.addEventListener("pointerup", (event) => {
     if (event.pointerId !== touch?.id) return;
     const isDot = !touch.onButton && event.timeStamp - touch.down.timeStamp < TAP_MS;
-    if (touch.held && isDot && !isPalm(event)) start();
+    if (touch.held && isDot && !isPalm(event) && writer.isNearInk(touch.held[0])) start();
     stop();
   });
 
@@ -93,6 +98,7 @@ export function capture(paper, writer) {
 /** The same for the daemon's other sources. `writerFor(source)` may decline with null. */
 export function mirror(writerFor) {
   const writing = new Map();
+  on("status", ({ state }) => state === "offline" && writing.clear());
   on("ink", ({ source, samples, erase }) => {
     if (erase) return;
     for (const sample of samples) {

@@ -1,30 +1,34 @@
 // The writing sheet: ink, with each word under it.
-//
-// The pad's own ink stays where it was written. A tablet's ink flows like text instead, because
-// people who cannot see their ink write over it.
 
 import { choose } from "./chooser.js";
 import { $, action, html, say, svg } from "./dom.js";
-import { PX_PER_MM, Trace, boxOf, boxOfTraces } from "./ink.js";
+import { PX_PER_MM, Trace, boxOf } from "./ink.js";
+import { PITCH, arrange, shapeOf } from "./layout.js";
 import { call, on } from "./link.js";
 import { capture, mirror } from "./pen.js";
 import { Transcript } from "./transcript.js";
 
-const PITCH = 120;
-const BASELINE = 88;
-const LEFT = 60;
-const WORD_GAP = 36;
-const WORD_HEIGHT = 54;
 const MOST_MIRRORED = 200;
+const MOST_STRUCK = 200;
+const NEIGHBOURS = 2;
 const UNSURE = 0.5;
+const DOT_REACH_MM = 70 / PX_PER_MM;
+const LINE_FEED_MS = 1500;
+const NEVER_READ_MS = 30000;
+const GESTURES = { newline: "New line", "scratch-out": null };
 
-const sheet = $("#sheet");
+const [sheet, scroller] = [$("#sheet"), $("#scroller")];
 const ghost = sheet.appendChild(html("span", { class: "word ghost", "aria-hidden": "true" }));
 const transcript = new Transcript();
-let ownSource;
+let ownSource, session, preview, lineFeed;
 let frame = 0;
-/** Ink in the order written: words, and for each source the traces that are not yet read. */
+/** Whether the next layout brings the tablet's latest ink into sight. */
+let following = false;
+/** Ink in the order of the text: words, and for each source the traces that are not yet read. */
 let pieces = [];
+/** Removed words, so that undo can bring their ink back. */
+let struck = [];
+let places = [];
 
 function newPiece(source, place = pieces.length) {
   const node = $("#sheet > svg").appendChild(svg("g"));
@@ -47,23 +51,31 @@ function discard(piece) {
   piece.label?.remove();
   piece.traces.forEach((trace) => trace.wipe());
   setTimeout(() => piece.node.remove(), 600);
+  frame ||= requestAnimationFrame(layOut);
 }
 
 function writerFor(source) {
-  let trace;
+  const trace = new Trace();
+  let piece;
   return {
     begin() {
-      trace = new Trace();
-      unread(source).traces.push(trace);
+      piece = unread(source);
+      clearTimeout(piece.expiry);
+      // Another source may have written since, and this ink comes after that.
+      pieces.push(...pieces.splice(pieces.indexOf(piece), 1));
+      piece.traces.push(trace);
+      piece.node.append(trace.node);
     },
     move(samples) {
       samples.forEach((sample) => trace.add(sample));
-      const piece = unread(source);
       piece.shape = null;
-      if (!trace.node.parentNode) piece.node.append(trace.node);
+      following = true;
       frame ||= requestAnimationFrame(layOut);
     },
-    end: () => trace.finish(),
+    end() {
+      trace.finish();
+      if (!piece.own) piece.expiry = setTimeout(discard, NEVER_READ_MS, piece);
+    },
   };
 }
 
@@ -81,121 +93,127 @@ function take({ source, box, traces: numbers = [] }) {
   return taken;
 }
 
-/** Scratched-out words, so that undo can bring their ink back. */
-let struck = [];
-
 function read(event) {
-  if ($("#write").hidden) return;
+  // What a tablet writes into another view is a lesson, and no text.
+  const hasInk = unread(event.source).traces.length || transcript.named(event).length;
+  if ($("#write").hidden && !hasInk) return;
   const { item, removed } = transcript.apply(event);
   const old = pieces.filter((piece) => removed.includes(piece.item));
-  ghost.textContent = "";
+  [preview, following] = [null, true];
   if (event.type === "gesture") {
     const traces = event.shape === "eraser" ? [] : take(event);
     traces.forEach((trace) => trace.node.classList.add("gesture"));
     traces.forEach((trace) => trace.wipe());
-    struck = [...struck, ...old].slice(-20);
+    struck = [...struck, ...old].slice(-MOST_STRUCK);
     old.forEach(discard);
-    if (event.name !== "scratch-out") say(event.name.replace("newline", "new line"));
+    const news = Object.hasOwn(GESTURES, event.name) ? GESTURES[event.name] : event.name;
+    if (news) say(news);
   } else {
     place(event, item, old);
   }
-  $("#text").textContent = transcript;
-  $("#text").scrollTop = $("#text").scrollHeight;
-  layOut();
+  showText();
 }
 
 function place(event, item, old) {
   const pool = unread(event.source);
-  const at = old.length ? pieces.indexOf(old[0]) : pieces.indexOf(pool);
-  give(pool, [...old.flatMap((piece) => piece.traces.splice(0)), ...pool.traces]);
-  old.forEach(discard);
-  if (!item) return;
   const undone = struck.findLast((piece) => String(piece.event.box) === String(event.box));
-  let traces = take(event);
-  if (!traces.length && undone) traces = undone.traces;
+  const returned = [...old, undone ?? { traces: [] }].flatMap((piece) => piece.traces.splice(0));
+  returned.forEach((trace) => trace.node.classList.remove("gone"));
+  give(pool, [...returned, ...pool.traces]);
+  old.forEach(discard);
+  const traces = item ? take(event) : [];
   if (!traces.length) return;
-  traces.forEach((trace) => trace.node.classList.remove("gone"));
+
+  const later = new Set(transcript.items.slice(transcript.items.indexOf(item) + 1));
+  const next = pieces.find((other) => later.has(other.item));
+  const at = next ? pieces.indexOf(next) : pieces.findLastIndex((other) => other.item) + 1;
   const piece = Object.assign(newPiece(event.source, at), { item, event });
   give(piece, traces);
-  const onclick = () => choose(piece, correct);
-  piece.label = html("button", { class: "word", "aria-haspopup": "dialog", onclick });
+  piece.label = html("button", { class: "word", "aria-haspopup": "dialog" });
+  piece.label.onclick = () => choose(piece, neighbours(piece), (text) => rewrite(piece, text));
   piece.label.classList.toggle("unsure", event.confidence < UNSURE);
-  const next = pieces.slice(at + 1).find((other) => other.label);
   sheet.insertBefore(piece.label, next?.label ?? ghost);
 }
 
-function correct(piece, text) {
+function neighbours(piece) {
+  const words = pieces.filter((other) => other.item && other.source === piece.source);
+  const at = words.indexOf(piece);
+  return words.slice(Math.max(at - NEIGHBOURS, 0), at + NEIGHBOURS + 1).filter((p) => p !== piece);
+}
+
+/** The user has given a word another text, or none. */
+function rewrite(piece, text) {
   piece.item.text = text;
   piece.label.className = "word corrected";
+  if (!text) {
+    transcript.items = transcript.items.filter((item) => item !== piece.item);
+    discard(piece);
+    scroller.focus();
+    call("context", { text: transcript.tail }).catch(() => {});
+  }
+  showText();
+}
+
+function showText() {
   $("#text").textContent = transcript;
+  $("#text").scrollTop = $("#text").scrollHeight;
+  $("#copy").disabled = !transcript.items.length;
   layOut();
 }
 
-/** The ink's box, and a baseline that most of it stands on. */
-function shapeOf(piece) {
-  if (!piece.shape) {
-    const heights = piece.traces.flatMap((trace) => trace.samples.map((sample) => sample[1]));
-    heights.sort((a, b) => a - b);
-    const [middle, low] = [0.5, 0.8].map((share) => heights[Math.floor(share * heights.length)]);
-    const box = boxOfTraces(piece.traces);
-    piece.shape = { box, baseline: Math.min(box[3], low + 0.4 * (low - middle)) };
-  }
-  return piece.shape;
-}
-
-function scaleOf(source, shown) {
-  const words = shown.filter((piece) => piece.source === source && piece.item).slice(-30);
-  const heights = words.map(shapeOf).map(({ box }) => box[3] - box[1]).sort((a, b) => a - b);
-  return WORD_HEIGHT / (heights[Math.floor(0.7 * heights.length)] || WORD_HEIGHT / PX_PER_MM);
-}
-
 function layOut() {
+  pieces.filter((piece) => !piece.own && piece.item).slice(0, -MOST_MIRRORED).forEach(discard);
   cancelAnimationFrame(frame);
   frame = 0;
-  pieces.filter((piece) => !piece.own && piece.item).slice(0, -MOST_MIRRORED).forEach(discard);
+  if ($("#write").hidden) return;
   const shown = pieces.filter((piece) => piece.traces.some((trace) => trace.samples.length));
-  const width = $("#scroller").clientWidth;
-  const scales = new Map();
-  let [x, row, lowest, widest] = [LEFT, 0, 0, 0];
-  for (const piece of shown) {
-    const { box, baseline } = shapeOf(piece);
-    let [scale, dx, dy] = [PX_PER_MM, 0, 0];
-    if (piece.own) {
-      [x, row] = [LEFT, Math.max(row, Math.floor((baseline * scale) / PITCH) + 1)];
-      widest = Math.max(widest, box[2] * scale);
-    } else {
-      if (!scales.has(piece.source)) scales.set(piece.source, scaleOf(piece.source, shown));
-      const fits = Math.min((width - LEFT - 20) / (box[2] - box[0]), 84 / (box[3] - box[1]));
-      scale = Math.min(scales.get(piece.source), fits);
-      const length = (box[2] - box[0]) * scale;
-      if (x > LEFT && x + length > width - 20) [x, row] = [LEFT, row + 1];
-      [dx, dy] = [x - box[0] * scale, row * PITCH + BASELINE - baseline * scale];
-      x += length + WORD_GAP;
-    }
-    piece.node.setAttribute("transform", `translate(${dx} ${dy}) scale(${scale})`);
-    // Words that sit on a rule line up under it, whether or not they have a descender.
-    const [base, bottom] = [baseline * scale + dy, box[3] * scale + dy];
-    const rule = Math.round((base - BASELINE) / PITCH) * PITCH + BASELINE;
-    piece.top = Math.max(bottom + 3, Math.abs(base - rule) < 24 ? rule + 30 : 0);
-    lowest = Math.max(lowest, piece.top);
-    const label = piece.label ?? (piece.source === ghost.dataset.source ? ghost : null);
-    if (piece.label) label.textContent = piece.item.text || " ";
-    label?.style.setProperty("left", `${((box[0] + box[2]) / 2) * scale + dx}px`);
-    label?.style.setProperty("top", `${piece.top}px`);
+  places = arrange(shown, scroller.clientWidth, (piece) => transcript.beginsLine(piece.item));
+  const revised = preview ? transcript.named(preview) : [];
+  ghost.textContent = "";
+  for (const { piece, transform, middle, top } of places) {
+    piece.node.setAttribute("transform", transform);
+    const label = piece.label ?? (piece.source === preview?.source ? ghost : null);
+    if (!label) continue;
+    const text = piece.item?.text ?? preview.text;
+    if (label.textContent !== text) label.textContent = text;
+    label.hidden = !text || revised.includes(piece.item);
+    Object.assign(label.style, { left: `${middle}px`, top: `${top}px` });
   }
   $("#hint").hidden = shown.length > 0;
-  sheet.style.height = `${shown.length ? lowest + PITCH + 30 : 0}px`;
-  sheet.style.width = `${widest}px`;
-  const last = shown.at(-1);
-  if (last && !last.own) $("#scroller").scrollTop = last.top + 34 - $("#scroller").clientHeight;
+  sheet.style.height = `${Math.max(0, ...places.map(({ top }) => top + PITCH + 30))}px`;
+  sheet.style.width = `${Math.max(0, ...places.map(({ piece, right }) => piece.own * right))}px`;
+  const last = places.at(-1);
+  if (following && last && !last.piece.own) {
+    scroller.scrollTop = last.top + 34 - scroller.clientHeight;
+  }
+  following = false;
 }
+
+/** Once the last line in sight is full and the pen rests, the paper moves up. */
+function feedLine() {
+  const last = places.at(-1);
+  if (!last?.piece.own || $("dialog[open]") || last.right < 0.75 * scroller.clientWidth) return;
+  const hidden = last.top + PITCH + 30 - scroller.scrollTop - scroller.clientHeight;
+  if (hidden > 40) scroller.scrollBy({ top: Math.min(hidden, PITCH) });
+}
+
+/** While the page has the focus, words stay here and are typed nowhere else. */
+const tellFocus = (focused) => call("focus", { focused, text: transcript.tail }).catch(() => {});
 
 /** Sends the pad's own ink as it comes. */
 function ownWriter() {
   let drawn, erase, last;
   const send = (samples) => call("ink", { samples, erase }).catch((error) => say(error.message));
   return {
+    isNearInk: ([x, y]) =>
+      places.some(({ piece }) => {
+        const [left, top, right, bottom] = shapeOf(piece).box;
+        return piece.own && Math.max(left - x, x - right, top - y, y - bottom) < DOT_REACH_MM;
+      }),
     begin(erasing) {
+      // The window may hear of its focus only after the pen has landed.
+      tellFocus(true);
+      clearTimeout(lineFeed);
       erase = erasing;
       drawn = erase ? null : writerFor(ownSource);
       drawn?.begin();
@@ -208,6 +226,7 @@ function ownWriter() {
     end() {
       drawn?.end();
       send([[...last.slice(0, 3), 0]]);
+      lineFeed = setTimeout(feedLine, LINE_FEED_MS);
     },
   };
 }
@@ -218,13 +237,24 @@ on("hello", ({ source }) => {
 });
 on("word", read);
 on("gesture", read);
-on("preview", ({ source, text }) => {
-  ghost.dataset.source = source;
-  ghost.textContent = $("#write").hidden ? "" : text;
-  layOut();
+on("preview", (event) => {
+  preview = event.text ? event : null;
+  frame ||= requestAnimationFrame(layOut);
 });
+on("status", (status) => {
+  if (!status.session || status.session === session) return;
+  // A new daemon knows nothing of the ink that the last one left unread.
+  if (session) pieces.filter((piece) => !piece.item).forEach(discard);
+  session = status.session;
+  tellFocus(document.hasFocus());
+});
+addEventListener("focus", () => tellFocus(true));
+addEventListener("blur", () => tellFocus(false));
 mirror((source) => ($("#write").hidden ? null : writerFor(source)));
-new ResizeObserver(layOut).observe($("#scroller"));
+new ResizeObserver(() => {
+  following = true;
+  layOut();
+}).observe(scroller);
 
 $("#margin").onpointerdown = (event) => event.pointerType === "touch" && event.stopPropagation();
 $("#crib-open").onclick = () => $("#crib").showModal();
@@ -235,7 +265,7 @@ $("#copy").onclick = action(async () => {
 $("#clear").onclick = action(async () => {
   await call("clear").catch(() => {});
   pieces.forEach(discard);
-  [transcript.items, struck] = [[], []];
-  $("#text").textContent = ghost.textContent = "";
-  layOut();
+  [transcript.items, struck, preview] = [[], [], null];
+  showText();
+  scroller.scrollTo(0, 0);
 });

@@ -23,9 +23,14 @@ export class Slate {
     this.layer.replaceChildren();
   }
 
+  undo() {
+    this.#traces.pop()?.node.remove();
+  }
+
   writer(fromTablet) {
     let trace;
     return {
+      isNearInk: () => this.#traces.length > 0,
       begin: (erasing) => {
         // The two have different origins and clocks, so their ink cannot be mixed.
         if (erasing || fromTablet !== this.#fromTablet) this.clear();
@@ -37,6 +42,7 @@ export class Slate {
       },
       move: (samples) => {
         samples.forEach((sample) => trace.add(sample));
+        if (!this.#traces.length) return;
         this.layer.setAttribute("transform", fromTablet ? this.#fitted() : `scale(${PX_PER_MM})`);
       },
       end: () => trace.finish(),

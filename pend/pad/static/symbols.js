@@ -12,7 +12,9 @@ const NEXT_BOX_MS = 1200;
 const form = $("#symbols form");
 const slates = [1, 2, 3, 4, 5].map((number) => {
   const paper = html("div", { class: "card paper" }, svg("svg"), html("span", {}, `${number}`));
-  return new Slate($("#drawings").appendChild(paper));
+  const slate = new Slate($("#drawings").appendChild(paper));
+  paper.append(removeButton(`drawing ${number}`, () => slate.clear()));
+  return slate;
 });
 let aimed = null;
 let pause;

@@ -1,5 +1,6 @@
 // The text that the daemon's events add up to. See docs/protocol.md.
 
+const CONTEXT = 1000;
 const KEYS = { newline: "\n", space: " ", tab: "\t" };
 
 export class Transcript {
@@ -9,19 +10,35 @@ export class Transcript {
   /** Applies a `text` event. Returns the item that it added or changed, and those it removed. */
   apply(event) {
     const keyOf = (id) => `${event.session}/${id}`;
-    const doomed = new Set(event.replaces.map(keyOf));
-    const removed = this.items.filter((item) => doomed.has(item.key));
+    const removed = this.named(event);
     const anchor = removed[0] ?? this.items.find((item) => item.key === keyOf(event.before));
     const place = anchor ? this.items.indexOf(anchor) : this.items.length;
-    this.items = this.items.filter((item) => !doomed.has(item.key));
+    this.items = this.items.filter((item) => !removed.includes(item));
 
-    const actsLikeKey = event.type === "gesture" && !doomed.size;
+    const actsLikeKey = event.type === "gesture" && !event.replaces.length;
     if (actsLikeKey && event.name === "backspace") return this.#backspace();
     const text = actsLikeKey && Object.hasOwn(KEYS, event.name) ? KEYS[event.name] : event.text;
     if (!text) return { removed };
     const item = { key: keyOf(event.id), text, spaced: Boolean(event.space_before) };
     this.items.splice(place, 0, item);
     return { item, removed };
+  }
+
+  /** The items that an event replaces. */
+  named({ session, replaces }) {
+    const keys = new Set(replaces.map((id) => `${session}/${id}`));
+    return this.items.filter((item) => keys.has(item.key));
+  }
+
+  /** Whether a line break comes before this item, or with none before what is written next. */
+  beginsLine(item) {
+    const place = item ? this.items.indexOf(item) : this.items.length;
+    return this.items[place - 1]?.text === "\n";
+  }
+
+  /** The end of the text, for the daemon to go on from. */
+  get tail() {
+    return String(this).slice(-CONTEXT).toWellFormed();
   }
 
   #backspace() {
@@ -33,7 +50,7 @@ export class Transcript {
   }
 
   toString() {
-    const gap = (text, item) => (item.spaced && text && !text.endsWith("\n") ? " " : "");
+    const gap = (text, item) => (item.spaced && text && !/\s$/.test(text) ? " " : "");
     return this.items.reduce((text, item) => text + gap(text, item) + item.text, "");
   }
 }
