@@ -5,6 +5,7 @@ import lzma
 import os
 import re
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, nullcontext
 from dataclasses import replace
@@ -55,8 +56,11 @@ _PICTURE = re.compile(
     rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]|RIFF....WEBP|BM....\0\0\0\0|GIF8[79]a", re.DOTALL
 )
 _UNREADABLE = {
-    b"%PDF-": "pend reads no PDF; make pictures of its pages with `pdftoppm -r 300 -png`",
-    b"\xd0\xcf\x11\xe0": "pend reads no old or locked Office file; save it as .pptx or CSV",
+    rb"%PDF-": "pend reads no PDF; make pictures of its pages with `pdftoppm -r 300 -png`",
+    rb"\xd0\xcf\x11\xe0": "pend reads no old or locked Office file; save it as .pptx or CSV",
+    rb"\xe4\x52\x5c\x7b": "pend reads no OneNote section; paste the ink into a .pptx or .docx",
+    rb"....ftyp(hei[cx]|mif1|avif)": "pend reads no HEIC or AVIF; save the photo as JPEG",
+    rb'\{.*"(engine|store)_snapshot":': "pend reads no Rnote file; export the document as .xopp",
 }
 _SEE_FORMATS = "docs/formats.md lists what pend reads"
 
@@ -66,7 +70,8 @@ def read_ink(path: str | os.PathLike[str]) -> Iterator[Ink]:
     path = Path(path)
     piped = str(path) == "-"
     with in_file(path), nullcontext(sys.stdin.buffer) if piped else path.open("rb") as file:
-        yield from _read(Stream(file).unpacked(), path)
+        for ink in _read(Stream(file).unpacked(), path):
+            yield replace(ink, text=_composed(ink.text), writer=_composed(ink.writer))
 
 
 def write_ink(path: str | os.PathLike[str], pieces: Iterable[Ink]) -> None:
@@ -89,6 +94,11 @@ def output_format(path: Path) -> str:
     return suffix
 
 
+def _composed(label: str | None) -> str | None:
+    """macOS stores an accent apart from its letter."""
+    return label and unicodedata.normalize("NFC", label)
+
+
 def _read(stream: Stream, path: Path) -> Iterator[Ink]:
     if _PICTURE.match(stream.head):
         return _read_picture(stream)
@@ -97,7 +107,7 @@ def _read(stream: Stream, path: Path) -> Iterator[Ink]:
     if stream.head.startswith(remarkable.MAGIC):
         return iter([remarkable.page(stream.whole())])
     for magic, message in _UNREADABLE.items():
-        if stream.head.startswith(magic):
+        if re.match(magic, stream.head, re.DOTALL):
             raise InkFault(message)
     return _read_text(stream, path)
 

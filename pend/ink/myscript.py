@@ -5,7 +5,14 @@ from datetime import UTC, datetime
 from typing import Any
 
 from pend.ink import limits
-from pend.ink.traces import bounded, left_out, scale_pressure, trace_of_columns, trace_of_points
+from pend.ink.traces import (
+    bounded,
+    left_out,
+    scale_pressure,
+    scale_times,
+    trace_of_columns,
+    trace_of_points,
+)
 from pend.ink.types import MS, Ink, Trace
 
 
@@ -17,6 +24,7 @@ def piece(value: Any) -> Ink | None:
         return None
     traces = bounded(map(_trace, strokes.values()))
     scale_pressure(traces)
+    scale_times(traces)
     return Ink(traces)
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pend.ink.traces import bounded, left_out, scale_pressure, trace_of_points
+from pend.ink.traces import bounded, left_out, scale_pressure, scale_times, trace_of_points
 from pend.ink.types import Ink, Trace
 
 _KEYS = ("x", "y", "time", "pressure")
@@ -17,6 +17,7 @@ def piece(value: Any) -> Ink | None:
         return None
     traces = bounded(map(_trace, strokes))
     scale_pressure(traces)
+    scale_times(traces)
     return Ink(traces)
 
 

@@ -35,6 +35,7 @@ _ZEROS = {
 _NOT_WESTERN = re.compile(
     "[\udc80-\udcff]{3}|[\udc81\udc83\udc88\udc8d\udc8f\udc90\udc98\udc9d\udca6\udca8\udcaf\udcb8]"
 )
+_WHOLE_ROW = re.compile(rb"\{.*\}\r?\n")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
@@ -42,8 +43,13 @@ class Stream:
     """Bytes that are read once, so pipes work too. `head` tells what they are."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
-        self.head = self._read()
+        # Whoever feeds rows through a pipe may wait for each answer before sending more.
+        self._take = getattr(file, "read1", file.read)
+        self._file, self.head = file, b""
+        while len(self.head) < _CHUNK and not _WHOLE_ROW.match(self.head):
+            if not (more := self._read()):
+                break
+            self.head += more
 
     def unpacked(self) -> "Stream":
         """The stream itself, or what it holds if it is compressed."""
@@ -130,7 +136,7 @@ class Stream:
 
     def _read(self) -> bytes:
         try:
-            return self._file.read(_CHUNK)
+            return self._take(_CHUNK)
         except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
             if isinstance(error, OSError) and error.errno:
                 raise

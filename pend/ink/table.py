@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pend.ink import limits
 from pend.ink.faults import InkFault, at_line, quoted, too_large
 from pend.ink.spelled_numbers import NumberReader, looks_like_number
-from pend.ink.traces import bounded, decimal, drawn, scale_pressure, trace_of_points
+from pend.ink.traces import bounded, decimal, drawn, ms_in_unit, scale_pressure, trace_of_points
 from pend.ink.types import MS, PRESSURE, Ink
 
 _NAMES = {
@@ -79,8 +79,8 @@ def layout(text: str) -> Layout | None:
             has_units = len(units) == len(cells) and _UNIT.fullmatch(units[columns["x"]])
             if has_units and not any(map(looks_like_number, units)):
                 words, count = [[unit.strip("()[]").lower()] for unit in units], count + 1
-            ms_in_unit = _MS_IN.get(words[columns["ms"]][-1]) if "ms" in columns else None
-            return Layout(delimiter, count + 1, columns, ms_in_unit)
+            named = _MS_IN.get(words[columns["ms"]][-1]) if "ms" in columns else None
+            return Layout(delimiter, count + 1, columns, named)
     first = next((count for count, line in enumerate(lines) if line.strip()), None)
     for count, delimiter, cells in rows:
         if count == first and 2 <= len(cells) <= 4 and all(map(looks_like_number, cells)):
@@ -141,7 +141,7 @@ def _rows(text: str, form: Layout) -> Iterator[_Row]:
 
 def _is_comment(cells: list[str]) -> bool:
     """A spreadsheet's errors, such as #DIV/0!, begin like one."""
-    return cells[0].startswith("#") and not any(map(looks_like_number, cells[1:]))
+    return cells[0].startswith(("#", "```")) and not any(map(looks_like_number, cells[1:]))
 
 
 def _piece(rows: list[_Row], form: Layout, numbers: NumberReader) -> Ink:
@@ -163,28 +163,20 @@ def _piece(rows: list[_Row], form: Layout, numbers: NumberReader) -> Ink:
     broken = ~(np.abs(table[:, :MS]) <= limits.MAGNITUDE).all(axis=1)
     with at_line(lines[int((broken | (np.abs(table) > limits.MAGNITUDE).any(axis=1)).argmax())]):
         points = trace_of_points(table)
-    points[:, MS] *= form.ms_in_unit or _likely_unit(points[:, MS])
+    points[:, MS] *= form.ms_in_unit or ms_in_unit(points[:, MS])
 
     down = _down(rows, form, points[:, PRESSURE])
-    starts = gaps | ~np.append(True, down[:-1])
+    starts = ~np.append(True, down[:-1])
     if "trace" in form.columns:
         named = [(n, row.cells["trace"]) for n, row in enumerate(rows) if row.cells["trace"]]
-        starts = ~np.append(True, down[:-1])
         for (_, before), (n, name) in pairwise(named):
             starts[n] |= name != before
+    elif not starts.any():  # only where nothing else lifts the pen
+        starts = gaps
     parts = np.split(points[down], np.flatnonzero(starts[down])) if down.any() else []
     traces = bounded(part for part in parts if len(part))
     scale_pressure(traces)
     return Ink(traces, text, writer, extra)
-
-
-def _likely_unit(times: NDArray[np.float64]) -> float:
-    """The ms in a unit of time that the header does not name; NaN if the time stands still."""
-    steps = np.diff(times)
-    if len(steps) and not (steps > 0).any():
-        return np.nan
-    # No pen reports 2,000 times a second, or less than twice.
-    return 1000.0 if len(steps) and np.median(steps[steps > 0]) < 0.5 else 1.0
 
 
 def _down(rows: list[_Row], form: Layout, pressure: NDArray[np.float64]) -> NDArray[np.bool_]:

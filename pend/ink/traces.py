@@ -85,6 +85,24 @@ def scale_pressure(traces: Sequence[Trace]) -> None:
             trace[:, PRESSURE] /= peak or np.nan
 
 
+def ms_in_unit(times: NDArray[np.float64]) -> float:
+    """For times in a unit that the file does not name: 1, 1000, or NaN if they stand still."""
+    steps = np.diff(times[~np.isnan(times)])
+    if not len(steps):
+        return 1.0
+    if not (steps > 0).any():
+        return np.nan
+    # No pen reports 2,000 times a second. The mean tells whole seconds, where most steps are 0.
+    return 1000.0 if min(np.median(steps[steps > 0]), steps.clip(0).mean()) < 0.5 else 1.0
+
+
+def scale_times(traces: Sequence[Trace]) -> None:
+    """Brings times to ms, for formats that other programs also fill with seconds."""
+    unit = ms_in_unit(np.concatenate([left_out(), *traces])[:, MS])
+    for trace in traces:
+        trace[:, MS] *= unit
+
+
 def left_out() -> Trace:
     """Stands for a stroke that is no writing, so that the later ones keep their index."""
     return np.empty((0, 4))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pend.ink.faults import at_line
 from pend.ink.markup import Element
@@ -11,6 +12,7 @@ from pend.ink.types import MS, Ink, Trace
 
 _ERASED = 0.7  # of a trace's points under white-out
 _PROBES = 20
+_AT_ONCE = 64  # steps of an eraser
 
 
 def read(root: Element) -> Iterator[Ink]:
@@ -18,17 +20,13 @@ def read(root: Element) -> Iterator[Ink]:
         strokes = list(page.descendants("stroke"))
         with at_line(page.line):
             points = bounded(map(_points, strokes))
-        traces: list[Trace] = []
-        erasers: list[tuple[Trace, float]] = []
-        # White-out hides only what was there before it, hence from the last stroke back.
-        for stroke, trace in zip(reversed(strokes), reversed(points), strict=True):
-            tool = stroke.get("tool", "pen")
-            if tool == "eraser" and len(trace):
-                with at_line(stroke.line):
-                    erasers.append((trace, np.append(numbers(stroke.get("width")), 1)[0] / 2))
-            traces.append(trace if tool == "pen" and not _erased(trace, erasers) else left_out())
+        erased = _erased(strokes, points)
+        traces = [
+            trace if stroke.get("tool", "pen") == "pen" and not gone else left_out()
+            for stroke, trace, gone in zip(strokes, points, erased, strict=True)
+        ]
         paper = [0, 0, page.number("width", 0.0), page.number("height", 0.0)]
-        yield Ink(traces[::-1], extra={"page": count, "paper": paper, "dpi": 72})
+        yield Ink(traces, extra={"page": count, "paper": paper, "dpi": 72})
 
 
 def _points(stroke: Element) -> Trace:
@@ -37,15 +35,33 @@ def _points(stroke: Element) -> Trace:
         return trace_of_points(values[: len(values) // 2 * 2].reshape(-1, 2))
 
 
-def _erased(trace: Trace, erasers: list[tuple[Trace, float]]) -> bool:
-    if not erasers or not len(trace):
-        return False
-    probes = trace[:: -(-len(trace) // _PROBES), None, :MS]
+def _erased(strokes: list[Element], traces: list[Trace]) -> list[bool]:
+    """For each trace, whether white-out that came later hides most of it."""
+    erasers = [n for n, stroke in enumerate(strokes) if stroke.get("tool") == "eraser"]
+    if not erasers:
+        return [False] * len(traces)
+    sampled = [trace[:: len(trace) // _PROBES + 1, :MS] for trace in traces]
+    counts = np.array([len(each) for each in sampled])
+    probes, owners = np.concatenate(sampled), np.repeat(np.arange(len(traces)), counts)
+    by_x = probes[:, 0].argsort()
+    probes, owners, x = probes[by_x], owners[by_x], probes[by_x, 0]
     hidden = np.zeros(len(probes), bool)
-    for eraser, radius in erasers:
-        starts = eraser[:, :MS]
-        steps = np.diff(starts, axis=0, append=starts[-1:])
-        along = ((probes - starts) * steps).sum(axis=2) / ((steps**2).sum(axis=1) + 1e-12)
-        nearest = starts + along.clip(0, 1)[..., None] * steps
-        hidden |= np.linalg.norm(probes - nearest, axis=2).min(axis=1) <= radius
-    return bool(hidden.mean() >= _ERASED)
+    for n in erasers:
+        with at_line(strokes[n].line):
+            radius = np.append(numbers(strokes[n].get("width")), 1)[0] / 2
+        for first in range(0, len(traces[n]), _AT_ONCE):
+            course = traces[n][first : first + _AT_ONCE + 1, :MS]
+            (left, top), (right, bottom) = course.min(axis=0) - radius, course.max(axis=0) + radius
+            near = np.arange(*np.searchsorted(x, [left, right]))
+            y = probes[near, 1]
+            near = near[(top <= y) & (y <= bottom) & (owners[near] < n) & ~hidden[near]]
+            hidden[near] = _distance(probes[near], course) <= radius
+    return list(np.bincount(owners, hidden, len(traces)) >= _ERASED * counts)
+
+
+def _distance(points: NDArray[np.float64], course: NDArray[np.float64]) -> NDArray[np.float64]:
+    nearest = np.full(len(points), np.inf)
+    for start, step in zip(course, np.diff(course, axis=0, append=course[-1:]), strict=True):
+        along = ((points - start) @ step / (step @ step + 1e-12)).clip(0, 1)
+        nearest = np.minimum(nearest, np.hypot(*(points - start - along[:, None] * step).T))
+    return nearest

@@ -22,6 +22,8 @@ FAULTS = {
     "empty": ("", ", line 1: the file is empty"),
     "prose": ("Dear diary", ", line 1: this is no ink file"),
     "pdf": ("%PDF-1.7", ": pend reads no PDF"),
+    "heic": (b"\0\0\0\x18ftypheic", ": pend reads no HEIC"),
+    "rnote": (gzip.compress(b'{"data":{"engine_snapshot":{}}}'), ": pend reads no Rnote"),
     "cut-off row": (ROW + "\n" + ROW[:20], ", line 3: the JSON is cut off"),
     "broken first row": (ROW[:20] + "\n" + ROW, ", line 1: the JSON is cut off"),
     "cut-off xz": (lzma.compress(ROW.encode())[:-20], ": the file is damaged or cut off"),

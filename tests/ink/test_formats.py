@@ -19,6 +19,7 @@ SAVED = {
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "blank lines around": lambda text: f"\n\n{text}\n\n".encode(),
     "no last line end": lambda text: text.rstrip().encode(),
+    "accents apart": lambda text: text.replace("é", "e\u0301").encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
     "xz": lambda text: lzma.compress(text.encode()),
 }
@@ -42,6 +43,15 @@ def test_every_format_reads_alike_however_it_was_saved(tmp_path, name, saved):
 )
 def test_legacy_encodings_where_the_format_has_one(tmp_path, text):
     assert read(tmp_path, text.encode("cp1252"))[0].text == "é"
+
+
+@pytest.mark.parametrize("seconds", [[7, 7.5, 7.51, 7.52, 7.53], [7, 7, 7, 7, 8]])
+def test_seconds_are_not_taken_for_milliseconds(tmp_path, seconds):
+    myscript = [{"x": [1] * 5, "y": [2] * 5, "t": seconds}]
+    signature_pad = [{"points": [{"x": 1, "y": 2, "time": time} for time in seconds]}]
+    for strokes in (myscript, signature_pad):
+        (ink,) = read(tmp_path, json.dumps(strokes))
+        assert ink.traces[0][:, 2] / 1000 == pytest.approx(seconds)
 
 
 def test_a_stray_byte_does_not_spoil_the_other_accents(tmp_path):

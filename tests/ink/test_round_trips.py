@@ -99,6 +99,17 @@ def test_ink_can_come_through_a_pipe():
     assert ink.traces[0][0, :2].tolist() == [1, 2]
 
 
+def test_a_row_in_a_pipe_is_read_before_the_next_is_sent():
+    reading, writing = os.pipe()
+    pieces = read_ink(f"/dev/fd/{reading}")
+    for text in "ab":
+        os.write(writing, f'{{"strokes": [], "text": "{text}"}}\n'.encode())
+        assert next(pieces).text == text
+    os.close(writing)
+    assert not list(pieces)
+    os.close(reading)
+
+
 def test_an_unknown_extension_lists_the_known_ones(tmp_path):
     with pytest.raises(PendError, match=r"out\.doc: .*\.inkml"):
         write_ink(tmp_path / "out.doc", [])

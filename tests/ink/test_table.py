@@ -9,6 +9,8 @@ TABLES = {
     "unnamed seconds": "x,y,time\n1.5,20,0\n3,40.25,0.01\n\n50,6,0.2",
     "title rows": "Our x and y,,,\n,,,\n,x,y,t,\n,1.5,20,0,\n,3,40.25,10,\n\n,50,6,200,\n,,,,",
     "pen flag": "x,y,t,pen_down\n1.5,20,0,TRUE\n3,40.25,10,1\n9,9,99,FALSE\n50,6,200,1",
+    "flag and blank row": "x,y,t,pen\n1.5,20,0,1\n \n3,40.25,10,1\n9,9,99,0\n50,6,200,1",
+    "code fence": "```csv\nx,y,t\n1.5,20,0\n3,40.25,10\n\n50,6,200\n```",
     "stroke named once": "stroke,x,y,t\na,1.5,20,0\n,3,40.25,10\nb,50,6,200",
     "units row": "x,y,t\n(mm),(mm),(s)\n1.5,20,0\n# a note\n3,40.25,0.01\n\n５０,6,0.2",
     "no header": "1.5 20 0\n3  40.25 10\n\n50 6 200",
