@@ -4,15 +4,15 @@ from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
-from typing import NamedTuple, TypeGuard
+from typing import TYPE_CHECKING, NamedTuple, TypeGuard
 
 import numpy as np
 
 from pend.ink.types import MS, Ink, Trace
-from pend.pages.columns import by_columns
-from pend.pages.drawings import find_drawings
-from pend.pages.lines import Line, find_lines
 from pend.pages.outline import Floats, Indices, Mask, Outline, outline_of
+
+if TYPE_CHECKING:
+    from pend.pages.lines import Line
 
 _LIFT_MS = 150.0
 _BACK = 3.0  # how far a pen returns to finish a letter, in heights of an x
@@ -53,6 +53,11 @@ def in_writing_order(ink: Ink) -> Ordered:
     if outline is None or not (is_page or _sweeps(outline).any()):
         return untouched
 
+    # These bring in much of scipy, which a daemon has no use for.
+    from pend.pages.columns import by_columns
+    from pend.pages.drawings import find_drawings
+    from pend.pages.lines import find_lines
+
     writing = ~find_drawings(outline)
     outline = outline.levelled(writing)
     lines = by_columns(outline, find_lines(outline, writing, timely=True), timely=True)
@@ -86,7 +91,7 @@ def _sweeps(outline: Outline) -> Indices:
     return numbers.cumsum()
 
 
-def _along(outline: Outline, line: Line) -> list[int]:
+def _along(outline: Outline, line: "Line") -> list[int]:
     """The traces of a line from left to right, but as written wherever the pen stayed in a word."""
     keys = []
     key = start = -np.inf
@@ -105,7 +110,7 @@ def _along(outline: Outline, line: Line) -> list[int]:
     return [int(trace) for trace in line.traces[np.argsort(keys, kind="stable")]]
 
 
-def _places(outline: Outline, line: Line) -> Floats:
+def _places(outline: Outline, line: "Line") -> Floats:
     """Where each trace enters the line; loops above and below it reach over their neighbours."""
     places = (outline.left + outline.right)[line.traces] / 2
     points = np.flatnonzero(np.isin(outline.owner, line.traces))
