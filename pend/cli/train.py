@@ -8,7 +8,7 @@ from pathlib import Path
 from pend.cli.reading import positive
 from pend.errors import PendError
 
-_ROUNDS = 340
+_ROUNDS = 172
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:

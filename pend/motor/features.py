@@ -151,7 +151,8 @@ def _place(knots: Floats, trace: Indices, lengths: Floats, table: Singles) -> No
         table[s, Y_END] = math.asinh(knots[s, -1, 1] - level)
         table[s, Y_MIDDLE] = math.asinh(middle[s, 1] - level)
         for cell in range(AROUND, FEATURES):
-            table[s, cell] = 0.7 * math.sqrt(min(table[s, cell], 4.0))
+            # Ink on a cell's very edge can round to a share just below nothing.
+            table[s, cell] = 0.7 * math.sqrt(min(max(table[s, cell], 0.0), 4.0))
 
 
 @kernel

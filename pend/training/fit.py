@@ -104,7 +104,8 @@ def _step(
     loss: Tensor = losses[losses < 1e3].sum()
     network.zero_grad()
     (loss / (BATCH_STROKES / 4)).backward()  # type: ignore[no-untyped-call]
-    torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0, foreach=True)
+    # One NaN would spoil every weight, and then the checkpoint.
+    torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0, error_if_nonfinite=True, foreach=True)
     for optimizer in optimizers:
         for group in optimizer.param_groups:
             group["lr"] = rate

@@ -12,7 +12,7 @@ from pend.motor.track import Singles
 
 WIDTH = 160
 LAYERS = 3
-_DROPOUT = 0.1
+_DROPOUT = 0.05
 _NEVER = -1e4
 
 
