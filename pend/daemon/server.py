@@ -3,31 +3,26 @@
 import asyncio
 import contextlib
 import fcntl
-import gc
 import logging
 import os
 import resource
 import signal
-import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import zmq
 
 from pend.daemon.control import Control
 from pend.daemon.core import Daemon
+from pend.daemon.loading import load
 from pend.daemon.log import QuietHandler, log, whereabouts
 from pend.daemon.operations import attach_all
 from pend.daemon.publisher import Publisher
 from pend.daemon.tablets.notify import Notifier
 from pend.errors import PendError
 from pend.protocol import local_endpoints, runtime_dir
-
-if TYPE_CHECKING:
-    from pend.recognizer import Recognizer
 
 
 @dataclass(frozen=True)
@@ -101,49 +96,23 @@ async def _serve(options: Options, folder: Path, context: "zmq.Context[Any]") ->
         stack.callback(daemon.stop)
         stack.callback(notifier.stopping)
 
-        loading = asyncio.wrap_future(_load_aside(options, notifier))
+        def tell(message: str) -> None:
+            log.info(message)
+            notifier.status(message)
+
+        choices: dict[str, Any] = {"language": options.language, "profile": options.profile}
+        choices["gestures"] = None if options.gestures else False
+        loading = asyncio.ensure_future(load(choices, tell))
         stopping = asyncio.ensure_future(stopped.wait())
         await asyncio.wait([loading, stopping], return_when=asyncio.FIRST_COMPLETED)
         if loading.done():
             daemon.recognizer = loading.result()
             attach_all(daemon)
             daemon.start()
-            gc.freeze()  # or each full collection would walk numba's objects in mid-word
-            gc.enable()
-            notifier.status("ready")
             notifier.ready()
-            log.info("ready")
+            tell("ready")
             await stopping
         loading.cancel()
-
-
-def _load_aside(options: Options, notifier: Notifier) -> "Future[Recognizer]":
-    """Loads on a thread, so that `status` is answered meanwhile and a signal need not wait."""
-    future: Future[Recognizer] = Future()
-    future.set_running_or_notify_cancel()
-    loop = asyncio.get_running_loop()
-
-    def load() -> None:
-        try:
-            from pend.jit import is_cached
-            from pend.recognizer import Recognizer
-
-            if not is_cached():
-                message = "compiling the recogniser for this machine; that happens only once"
-                log.info(message)
-                loop.call_soon_threadsafe(notifier.status, message)
-                gc.enable()
-            gestures = {} if options.gestures else {"gestures": False}
-            recognizer = Recognizer(language=options.language, profile=options.profile, **gestures)
-            recognizer.warm_up()
-        except Exception as error:
-            future.set_exception(error)
-        else:
-            future.set_result(recognizer)
-
-    gc.disable()  # importing makes many objects and hardly any garbage
-    threading.Thread(target=load, name="load", daemon=True).start()
-    return future
 
 
 def _log_failure(_: asyncio.AbstractEventLoop, details: dict[str, Any]) -> None:
