@@ -19,4 +19,9 @@ def cache_dir() -> Path:
 
 def _base(variable: str, fallback: str) -> Path:
     path = Path(os.environ.get(variable, ""))
-    return path if path.is_absolute() else Path.home() / fallback
+    if path.is_absolute():
+        return path
+    try:
+        return Path.home() / fallback
+    except RuntimeError:  # a container's user may have neither $HOME nor an entry in passwd
+        return Path("/nonexistent", fallback)

@@ -32,7 +32,13 @@ def runtime_dir() -> Path:
     if len(os.fsencode(folder / "control")) > _SOCKET_PATH_BYTES:
         raise PendError(f"{folder}: too long a path for a socket; set a shorter XDG_RUNTIME_DIR")
     if not os.path.lexists(folder):
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        except OSError as error:  # as after `su`, which keeps the other user's variable
+            raise PendError(
+                f"{folder}: cannot make the folder for the sockets ({error.strerror}); "
+                "set XDG_RUNTIME_DIR to a folder of your own, or unset it"
+            ) from None
     found = folder.lstat()
     if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid():
         raise PendError(

@@ -10,6 +10,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import IO
 
 from pend.client import Client, Unreachable
@@ -17,6 +18,7 @@ from pend.errors import PendError
 
 _PR_SET_PDEATHSIG = 1
 _GOODBYE_S = 10
+_BASE_BYTES = 60  # leaves room for the rest of a socket's path
 
 
 @contextlib.contextmanager
@@ -55,9 +57,9 @@ def child_daemon(arguments: Sequence[str] = ()) -> Iterator["subprocess.Popen[st
 def private_folders() -> Iterator[None]:
     """Keeps this process and its children from the user's daemon, desktop, settings and profile."""
     before = dict(os.environ)
-    # $TMPDIR may be too long for the path of a socket.
-    runtime = os.environ.get("XDG_RUNTIME_DIR", "")
-    base = runtime if os.access(runtime, os.W_OK) else None
+    bases = (os.environ.get("XDG_RUNTIME_DIR", ""), tempfile.gettempdir())
+    fitting = (b for b in bases if os.access(b, os.W_OK) and len(os.fsencode(b)) <= _BASE_BYTES)
+    base = Path(next(fitting, "/tmp")).absolute()
     with tempfile.TemporaryDirectory(prefix="pend-", dir=base) as root:
         os.environ.pop("PEND_KEY", None)
         os.environ.update(

@@ -155,8 +155,7 @@ class Doctor:
         except PendError:
             raise
         except Exception as error:  # whatever a broken install raises
-            cure = "pip install --force-reinstall pend-daemon"
-            yield Finding(f"does not load: {type(error).__name__}: {error}", cure)
+            yield Finding(f"does not load: {type(error).__name__}: {error}", "install pend again")
         else:
             yield Finding(f"loads, for {recognizer.language}")
 

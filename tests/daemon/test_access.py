@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import pwd
 import socket
 import stat
 import tempfile
@@ -13,6 +14,8 @@ import zmq
 from pend import keys
 from pend.cli.main import main
 from pend.client import Client, Unreachable
+from pend.config import Config, load_config
+from pend.daemon.child import private_folders
 from pend.errors import PendError
 from pend.protocol import runtime_dir, tcp_endpoints
 from tests.support.daemon import Daemon, events_until, next_event, rows_of
@@ -59,6 +62,29 @@ def test_a_path_too_long_for_a_socket_is_named(home, monkeypatch):
     monkeypatch.setenv("XDG_RUNTIME_DIR", str(home / ("x" * 100)))
     with pytest.raises(PendError, match="shorter XDG_RUNTIME_DIR"):
         Client()
+
+
+def test_a_runtime_folder_that_cannot_be_made_is_named(home, monkeypatch):
+    (home / "file").touch()
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(home / "file"))
+    with pytest.raises(PendError, match=r"file/pend: cannot make .* or unset it"):
+        Client()
+
+
+def test_a_private_daemon_finds_a_short_path_for_its_sockets(home, monkeypatch):
+    long = home / ("x" * 100)
+    long.mkdir()
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(long))
+    monkeypatch.setattr(tempfile, "tempdir", str(long))
+    with private_folders():
+        assert mode(runtime_dir()) == 0o700
+
+
+def test_a_user_without_a_home_has_the_default_settings(monkeypatch):
+    monkeypatch.delenv("XDG_CONFIG_HOME")
+    monkeypatch.delenv("HOME", raising=False)
+    monkeypatch.setattr(pwd, "getpwuid", {}.__getitem__)
+    assert load_config() == Config()
 
 
 def test_keys_are_added_listed_and_removed(home, capsys):
