@@ -44,16 +44,18 @@ def play(
     """
     ordered = in_writing_order(ink)
     keys = {"source": source, "gestures": ordered.gestures, "patience": _PATIENCE_S}
-    began = time.monotonic()
     try:
-        for due_s, samples in chunks(ordered.ink.samples(), speed):
-            wait(max(0.0, began + due_s - time.monotonic()))
-            if client.request("ink", samples=as_rows(samples), **keys)["dropped"]:
-                raise PendError("the daemon is paused and drops the ink; run `pend resume`")
+        for part in ordered.parts():  # each is read afresh, as by `recognize`
+            began = time.monotonic()
+            for due_s, samples in chunks(part.samples(), speed):
+                wait(max(0.0, began + due_s - time.monotonic()))
+                if client.request("ink", samples=as_rows(samples), **keys)["dropped"]:
+                    raise PendError("the daemon is paused and drops the ink; run `pend resume`")
+            answer = client.request("ink", source=source, end=True)
     except KeyboardInterrupt:
         client.request("ink", source=source, end=True)
         raise
-    return client.request("ink", source=source, end=True)
+    return answer
 
 
 def as_rows(samples: Samples) -> list[list[float | None]]:

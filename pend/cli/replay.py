@@ -3,6 +3,7 @@
 import argparse
 import math
 import os
+import signal
 from pathlib import Path
 
 from pend.client import Client, Refused
@@ -31,6 +32,8 @@ def run(args: argparse.Namespace) -> None:
     from pend.ink.files import read_ink
     from pend.playback import play
 
+    # Either way the piece is ended, or its last word would turn up half a minute later.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with Client((), timeout=_PATIENCE_S) as client:
         for number, ink in enumerate(read_ink(args.file), 1):
             try:

@@ -7,7 +7,7 @@ import pytest
 from pend.cli.display import WordLines
 from pend.cli.main import main
 from pend.ink.files import write_ink
-from tests.support.daemon import PEND
+from tests.support.daemon import PEND, wait_for
 
 
 @pytest.fixture
@@ -48,6 +48,15 @@ def test_replay_of_a_cut_off_file_plays_what_is_whole_and_names_the_line(
     assert (code, error.count("\n")) == (1, 1)
     assert f"{path}, line 2" in error
     assert daemon.request("status")["text_seq"] > before
+
+
+def test_a_replay_that_is_terminated_ends_its_piece(daemon, phrase, tmp_path):
+    write_ink(tmp_path / "ink.jsonl", [phrase])
+    command = [*PEND, "replay", tmp_path / "ink.jsonl", "--speed", "0.01"]
+    with subprocess.Popen(command, env=daemon.env) as replay:
+        wait_for(lambda: daemon.request("status")["sources"])
+        replay.terminate()
+    assert not daemon.request("status")["sources"]
 
 
 @pytest.mark.parametrize("speed", ["-1", "nan", "inf", "fast"])

@@ -13,6 +13,7 @@ import zmq
 from pend.ink.files import write_ink
 from pend.ink.types import MS, Ink
 from pend.playback import play
+from pend.reading.pen import MOST_TRACE_SAMPLES
 from tests.support.daemon import events_until, next_event, rows_of, words_of
 
 
@@ -154,3 +155,22 @@ def test_the_language_is_chosen_by_the_protocol(daemon, recognizer, phrase):
         assert json.loads(daemon.run("status", "--json").stdout)["language"] == "nl"
     finally:
         client.request("language", language="en")
+
+
+def test_a_sorted_page_is_played_line_by_line_as_recognize_reads_it(daemon, recognizer, word):
+    title = [trace * [6, 6, 1, 1] for trace in word.traces]
+    note = [trace + np.array([1000, 0, 4000, 0]) for trace in word.traces]
+    page = Ink(title + note, extra={"line_starts": [0, len(title)]})
+    client = daemon.client("text")
+    words = words_of(events_until(client, play(client, page, "page", 0)["text_seq"]))
+    assert [each["alternatives"] for each in words] == [
+        each.as_map()["alternatives"] for each in recognizer.recognize(page).words
+    ]
+
+
+def test_a_pen_that_lay_on_the_tablet_leaves_nothing_behind(daemon, recognizer, word):
+    client = daemon.client("text", "preview")
+    resting = [[3.0, 4.0, 5.0 * i - 1e6, 0.5] for i in range(MOST_TRACE_SAMPLES + 1)]
+    client.request("ink", source="lying", samples=[*resting, [3, 4, -1e4, 0]], patience=60)
+    last = client.request("ink", source="lying", samples=rows_of(word), end=True)["text_seq"]
+    assert texts(events_until(client, last)) == read(recognizer, word)
