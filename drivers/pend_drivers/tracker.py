@@ -18,6 +18,8 @@ class Tracker:
 
     def __init__(self, decoder: Decoder, settings: Settings) -> None:
         self.rate_hz: int | None = None
+        self.lifting = False
+        """The pen seems to have been lifted, but that may yet prove a bounce or noise."""
         self._decoder, self._settings = decoder, settings
         self._noise = NoiseFilter() if isinstance(decoder, SerialDecoder) else None
         self._slips = 0
@@ -40,13 +42,17 @@ class Tracker:
     def feed(self, samples: list[Sample], ms: float) -> list[Sample]:
         """Takes what arrived at `ms`, which may be nothing."""
         if not samples:
+            self.lifting = False
             return self._silence(ms)
+        switch_open = self._decoder.has_tip_switch and not samples[-1].touching
         if self._noise and isinstance(self._decoder, SerialDecoder):
             if self._slips != self._decoder.packets.slips:
                 self._slips = self._decoder.packets.slips
                 self._noise.suspect(samples[-1].ms)
             samples = [kept for sample in samples for kept in self._noise.feed(sample)]
         clean = self._clean(samples)
+        down = bool(self._last and self._last.touching)
+        self.lifting = down and (switch_open or bool(self._lifted))
         self._arrival, self._waiting = ms, bool(self._noise or self._lifted)
         return clean
 

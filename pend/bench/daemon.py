@@ -102,10 +102,14 @@ def _pen_up_to_preview(client: Client, pieces: Sequence[Ink]) -> Iterator[Figure
                 break
         time.sleep(0.01)
     client.request("ink", source="bench", end=True)
+    yield from _percentiles("a client's pen-up to preview", delays)
+
+
+def _percentiles(what: str, delays: list[float]) -> Iterator[Figure]:
     if not delays:
         raise PendError("the ink gave no preview; measure with handwriting")
     for name, share in [("median", 50), ("99th percentile", 99)]:
-        yield Figure(f"pen-up to preview, {name}", float(np.percentile(delays, share)), "ms")
+        yield Figure(f"{what}, {name}", float(np.percentile(delays, share)), "ms")
 
 
 def _client_writing(
@@ -119,7 +123,7 @@ def _client_writing(
             client.request("ink", source="bench", samples=frame)
             frame.clear()
 
-    percent = _cpu_while_writing(pid, client, pieces, seconds, send)
+    percent, _ = _while_writing(pid, client, pieces, seconds, send)
     client.request("ink", source="bench", end=True)
     yield Figure("CPU while a client writes at 200 Hz, with previews", percent, "%")
 
@@ -138,7 +142,8 @@ def _tablet(pieces: Sequence[Ink], seconds: float) -> Iterator[Figure]:
         with child_daemon(source) as daemon, Client(("text", "preview")) as client:
             while any("setup" in pen for pen in client.request("status")["sources"]):
                 time.sleep(0.1)
-            percent = _cpu_while_writing(daemon.pid, client, pieces, seconds, send)
+            percent, delays = _while_writing(daemon.pid, client, pieces, 3 * seconds, send)
+            yield from _percentiles("a tablet's pen-up to preview", delays)
             yield Figure("CPU while a tablet writes at 200 Hz, with previews", percent, "%")
             send([0, 0, 0, 0])
             yield from _idle(daemon.pid, seconds)
@@ -147,24 +152,31 @@ def _tablet(pieces: Sequence[Ink], seconds: float) -> Iterator[Figure]:
         os.close(port)
 
 
-def _cpu_while_writing(
+def _while_writing(
     pid: int,
     client: Client,
     pieces: Sequence[Ink],
     seconds: float,
     send: Callable[[list[float]], None],
-) -> float:
+) -> tuple[float, list[float]]:
+    """The percent of a core that the daemon takes, and the ms from each pen-up to its preview."""
     began, cpu, events = time.monotonic(), _cpu_s(pid), 0
+    touching, lifted_at, delays = False, None, []
     for row in _with_hover(_traces(pieces)):
         if row[MS] > 1000 * seconds:
             break
-        time.sleep(max(0.0, began + row[MS] / 1000 - time.monotonic()))
+        while event := client.receive(began + row[MS] / 1000 - time.monotonic()):
+            events += 1
+            if lifted_at and event["type"] == "preview":
+                delays.append(1000 * (time.perf_counter() - lifted_at))
+                lifted_at = None
+        if touching != (touching := row[PRESSURE] > 0):
+            lifted_at = None if touching else time.perf_counter()
         send(row)
-        events += len(client.drain())
     percent = 100 * (_cpu_s(pid) - cpu) / seconds
     if not (events or client.receive(_CLOSING_S)):
         raise PendError("the daemon read nothing of the ink; measure with handwriting")
-    return percent
+    return percent, delays
 
 
 def _idle(pid: int, seconds: float) -> Iterator[Figure]:

@@ -145,6 +145,10 @@ class Daemon:
     def paused(self) -> bool:
         return self._user_paused or bool(self._holds)
 
+    def reads(self, always: bool) -> bool:
+        """Whether ink is read now. `always` overrules the user's pause, but no locked screen."""
+        return self.loaded and not self._holds and (always or not self._user_paused)
+
     def pause(self) -> None:
         self._user_paused = True
         self._apply_pause()
@@ -161,17 +165,13 @@ class Daemon:
 
     def hold(self, reason: str, held: bool) -> None:
         """Pauses for a reason that is not the user's choice, and leaves that choice as it is."""
-        was_paused = self.paused
         self._holds = self._holds | {reason} if held else self._holds - {reason}
-        if self.paused != was_paused:
-            self._apply_pause()
-        self.announce()
+        self._apply_pause()
 
     def _apply_pause(self) -> None:
-        if self.paused:
-            for source in list(self.sources.values()):
-                if not source.always:
-                    source.stop()
+        for source in list(self.sources.values()):
+            if not self.reads(source.always):
+                source.stop()
         self._tablets.set_paused(self.paused)
         self.announce()
 

@@ -45,7 +45,7 @@ class Source:
         self.patience_s = CLIENT_PATIENCE_S if client else _DEVICE_PATIENCE_S
         """How late samples may be before their absence counts as a pause."""
         self.always = False
-        """Read even while the daemon is paused."""
+        """Read even while the user has paused the daemon."""
         self._daemon, self._transcript, self._gestures = daemon, daemon.transcript, gestures
         self._pipeline: Pipeline | None = None
         self._batch: list[Sequence[float]] = []
@@ -55,10 +55,9 @@ class Source:
         """How much of the time since `_heard` the pipeline has been told of."""
         self._timer: asyncio.TimerHandle | None = None
         self._new_ink = False
+        self._lift_previewed = False
         self._next_preview = 0.0
         self._ghost: Word | None = None
-        self._opening = True
-        self._spaced_id: int | None = None
 
     def describe(self, **keys: Any) -> None:
         """Sets what `status` says of this source. None removes a key."""
@@ -76,7 +75,7 @@ class Source:
         lifted = False
         for row in rows:
             if row[PRESSURE] > 0:
-                self._new_ink = True
+                self._new_ink, self._lift_previewed = True, False
             elif self._last[PRESSURE] > 0:
                 lifted = self._new_ink = True
             self._last = row
@@ -85,6 +84,13 @@ class Source:
             self._work(lifted)
         elif not batching:
             self._wake_in(_BATCH_S, self._work)
+
+    def expect_lift(self) -> None:
+        """The preview need not wait while a driver makes sure that a pen-up is no bounce."""
+        if self._reads() and self._last[PRESSURE] > 0 and not self._lift_previewed:
+            self._new_ink = True
+            self._work(lifted=True)
+            self._lift_previewed = True
 
     def erase(self, rows: Rows) -> None:
         if self._reads() and len(rows):
@@ -115,12 +121,11 @@ class Source:
     def set_context(self, text: str) -> None:
         if self._pipeline:
             self._run(lambda pipeline: pipeline.set_context(text))
-        self._opening, self._spaced_id = True, None
 
     def renew(self) -> None:
         """Reads what follows afresh, with the daemon's present recogniser."""
         self.close_words()
-        self._drop_pipeline()
+        self._pipeline = None
 
     def close(self) -> None:
         self.stop()
@@ -128,7 +133,7 @@ class Source:
         self._daemon.forget_source(self)
 
     def _reads(self) -> bool:
-        return self._daemon.loaded and (self.always or not self._daemon.paused)
+        return self._daemon.reads(self.always)
 
     def _mirror(self, rows: Sequence[Sequence[float]], **keys: bool) -> None:
         if rows and self._daemon.events.wanted("ink"):
@@ -156,7 +161,7 @@ class Source:
         now = time.monotonic()
         if self._new_ink and (lifted or now >= self._next_preview):
             self._new_ink = False
-            if self._daemon.events.wanted("preview"):
+            if self._daemon.events.wanted("preview") and not self._lift_previewed:
                 began = time.thread_time()
                 self._run(self._preview)
                 self._next_preview = now + (time.thread_time() - began) / _PREVIEW_SHARE
@@ -165,8 +170,8 @@ class Source:
     def _preview(self, pipeline: "Pipeline") -> list[Event]:
         word = pipeline.preview()
         if word is not None and word.text:
-            self._ghost = self._spaced(word)
-            self._transcript.preview(self.name, self._ghost)
+            self._ghost = word
+            self._transcript.preview(self.name, word)
         else:
             self._clear_ghost()
         return []
@@ -220,39 +225,19 @@ class Source:
         try:
             pipeline = self._pipeline or self._new_pipeline()
             for event in step(pipeline):
-                self._publish(event)
+                self._ghost, self._lift_previewed = None, False
+                self._transcript.publish(self.name, event)
                 if isinstance(event, Word) and event.text and (ink := pipeline.ink_of(event.id)):
                     self._transcript.remember(event, ink)
         except Exception as error:  # costs this source its open ink, and nobody else anything
-            self._drop_pipeline()
+            self._pipeline = None
             self._clear_ghost()
             self._daemon.report(self.name, f"a word was lost: {whereabouts(error)}")
 
     def _new_pipeline(self) -> "Pipeline":
-        options = {} if self._gestures else {"gestures": False}
-        self._pipeline = self._daemon.recognizer.pipeline(ids=self._transcript.ids, **options)
+        self._pipeline = self._daemon.recognizer.pipeline(
+            self._transcript.ids, gestures=self._gestures, history=self._transcript.history
+        )
         if self._transcript.context is not None:
             self._pipeline.set_context(self._transcript.context)
         return self._pipeline
-
-    def _drop_pipeline(self) -> None:
-        self._pipeline = None
-        self._opening, self._spaced_id = True, None
-
-    def _publish(self, event: Event) -> None:
-        if isinstance(event, Word) and event.text:
-            if self._needs_space(event):
-                event = self._spaced(event)
-                self._spaced_id = event.id
-            self._opening = False
-        elif self._spaced_id in event.replaces:
-            self._opening = True
-        self._ghost = None
-        self._transcript.publish(self.name, event)
-
-    def _needs_space(self, word: Word) -> bool:
-        """A pipeline cannot know that its first word follows the last one of another piece."""
-        return self._spaced_id in word.replaces or (self._opening and self._transcript.needs_space)
-
-    def _spaced(self, word: Word) -> Word:
-        return replace(word, space_before=True) if self._needs_space(word) else word

@@ -7,6 +7,7 @@ from pend.daemon import limits
 from pend.daemon.publisher import Publisher
 from pend.events import Event, Word
 from pend.ink.types import Ink
+from pend.shapes.history import History
 
 
 class Transcript:
@@ -16,22 +17,26 @@ class Transcript:
         self.target: str | None = None
         self.context: str | None = None
         """The text before the cursor, until pend adds to it."""
-        self.needs_space = False
-        """Whether pend wrote a word last, which the next piece knows nothing of."""
+        self.history = History()
+        """Shared by all pipelines, so that a gesture reaches the words of an earlier piece."""
         self._recent: OrderedDict[int, tuple[Word, Ink]] = OrderedDict()
         self._recent_samples = 0
 
     def set_context(self, text: str) -> None:
-        self.context, self.needs_space = text, False
+        self.context = text
+        self.history.set_context(text)
+
+    def retarget(self, target: str | None, keep_context: bool) -> None:
+        self.target = target
+        self.history.clear()
+        if keep_context and self.context is not None:
+            self.history.set_context(self.context)
+        else:
+            self.context = None
 
     def publish(self, source: str, event: Event) -> None:
         self._events.publish("text", {**event.as_map(), "source": source, "target": self.target})
         self.context = None
-        if isinstance(event, Word):
-            if event.text:
-                self.needs_space = not event.text[-1].isspace()
-        elif not event.replaces:
-            self.needs_space &= event.name not in ("newline", "space", "tab", "backspace")
 
     def preview(self, source: str, word: Word) -> None:
         keys = {**word.as_map(), "type": "preview", "source": source, "target": self.target}

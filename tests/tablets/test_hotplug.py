@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 
+from pend.motor.synthesis import write
 from tests.support.daemon import PEND, Daemon, wait_for
 from tests.tablets.testbed import AS_A_USER, LEFT, PEN, RUBBER, STYLUS, STYLUS2, TOUCH, Testbed
 
@@ -97,6 +98,20 @@ def test_an_opaque_tablet_is_read_by_evdev_and_its_eraser_does_not_write(desk):
     assert next_trace(client) == (LINE_INK, False)
     bed.emit(node, {RUBBER: 1}, *LINE, {RUBBER: 0})
     assert next_trace(client) == (LINE_INK, True)
+
+
+def test_the_preview_does_not_wait_until_a_lift_is_known_to_be_no_bounce(desk):
+    bed, daemon = desk
+    nodes = bed.plug(*BAMBOO)
+    wait_state(daemon, f"evdev:{nodes['Pen']}", "writing")
+    client = daemon.client("ink", "preview")
+    places = max(write("hello").traces, key=len)[::2, :2] * 100 + 5000
+    moves = [{TOUCH: 1, 0x18: 500, 0: x, 1: y} for x, y in places.astype(int).tolist()]
+    bed.emit(nodes["Pen"], {PEN: 1}, *moves, LINE[-1])
+    events = [client.receive(60)]
+    while events[-1]["type"] != "ink" or events[-1]["samples"][-1][3]:
+        events.append(client.receive(60))
+    assert events[-2]["type"] == "preview"
 
 
 def test_after_dropped_events_the_kernel_is_asked_for_the_state(desk):

@@ -121,6 +121,7 @@ def test_nothing_is_read_behind_a_locked_screen(scene, witness):
     tablet.wait_read()
     assert daemon.request("status")["state"] == "paused"
     assert raw.drain() == []
+    assert daemon.request("ink", samples=[[1, 1, 0, 1]], always=True)["dropped"]
     lock(False)
     wait_holds(daemon)
     assert daemon.request("status")["state"] == "ready"

@@ -63,6 +63,14 @@ def test_a_short_lift_that_lands_elsewhere_is_no_bounce():
     assert script_of(tracker_of(), samples) == "##.##_"
 
 
+def test_a_lift_is_foreseen_while_it_may_still_be_a_bounce():
+    tracker, foreseen = tracker_of(), ""
+    for sample in samples_of(".#.#......"):
+        tracker.feed([sample], sample.ms)
+        foreseen += " ^"[tracker.lifting]
+    assert foreseen == "  ^ ^^^^  "
+
+
 def test_a_lift_is_released_by_time_and_silence_takes_the_pen_away():
     tracker = tracker_of(silence_ms=100)
     assert len(tracker.feed(samples_of("##."), 16)) == 2

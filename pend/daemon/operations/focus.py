@@ -52,7 +52,5 @@ class _Focus:
         if target != self._transcript.target:
             # What was written so far, and every revision of it, belongs to the old target.
             self._daemon.close_words()
-            self._transcript.target = target
-            if claimant is not self._context_sender:
-                self._transcript.context = None
+            self._transcript.retarget(target, keep_context=claimant is self._context_sender)
             self._daemon.announce()

@@ -23,7 +23,7 @@ def attach(daemon: Daemon) -> None:
         patience_s = request.number("patience", limits.ABANDONED_S, CLIENT_PATIENCE_S)
 
         def read(part: list[Row], last: bool) -> Message:
-            dropped = daemon.paused and not always
+            dropped = not daemon.reads(always)
             if not dropped:
                 source = _source(daemon, name, gestures)
                 source.always, source.patience_s = always, patience_s

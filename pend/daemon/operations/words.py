@@ -23,6 +23,7 @@ def attach(daemon: Daemon) -> None:
         if not text:
             raise Refusal("bad_request", "`text` must be the right reading, and not empty")
         word, ink = daemon.recent(request)
+        daemon.transcript.history.correct(word.id, text)
         if daemon.learn is None:
             raise Refusal("failed", "the daemon cannot learn now; `pend status` says why")
         return await daemon.learn(word, ink, text)

@@ -91,6 +91,8 @@ class Connection:
                 ms = now_ms()
                 samples = tracker.feed(self._samples_of(link, ms), ms)
                 self._take(samples)
+                if tracker.lifting:
+                    self._source.expect_lift()
                 if len(self._trackers) > 1 and any(sample.touching for sample in samples):
                     self._listen_only_to(link)
                     break
