@@ -25,7 +25,7 @@ from pend.reading.pen import Lifted, Pen
 from pend.reading.reader import Reader
 from pend.reading.skill import Skill, Stretch
 from pend.reading.symbols import symbol_alone
-from pend.shapes import machine
+from pend.shapes import geometry, machine
 from pend.shapes.bindings import NO_GESTURES, configured
 from pend.shapes.history import History
 from pend.shapes.symbols import Symbols
@@ -90,6 +90,7 @@ class Recognizer:
         other = copy(self)
         decoder = replace(self._base.decoder, language=load_language(language))
         other._use(replace(self._base, decoder=decoder, language=language))
+        other._skill()  # loads the writer's profile now, not at the next word
         return other
 
     def recognize(self, ink: Ink, *, word: bool = False) -> Reading:
@@ -131,7 +132,9 @@ class Recognizer:
         pipeline.set_context("a")
         pipeline.feed(loops)
         pipeline.close()
-        machine.warm_up()
+        geometry.warm_up()
+        if self._symbols().most_traces:  # else whoever teaches the first symbol compiles them
+            machine.warm_up()
 
     def _use(self, base: Skill) -> None:
         self._base, self._skill = base, Follower(base, self._profile)

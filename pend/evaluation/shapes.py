@@ -6,7 +6,9 @@ import tempfile
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -17,12 +19,13 @@ from pend.profile.store import Profile
 from pend.reading.pen import Lifted, Pen
 from pend.recognizer import Recognizer
 from pend.shapes.bindings import Gestures, shipped_grammar
+from pend.shapes.geometry import spaced
 from pend.shapes.parser import matches
 from pend.shapes.primitives import Figure
-from pend.shapes.spotter import Spotter
+from pend.shapes.spotter import shapes_in
 from pend.shapes.symbol import Symbol
 from pend.shapes.symbols import ACCEPTED, Symbols, sketch_of
-from pend.shapes.synthetic import NAMES, draw
+from pend.shapes.synthetic import NAMES, WAYS, cross_out, draw
 
 RULE_WRITERS = ("s02", "s03")
 """The two whose drawings signs.grammar was written from."""
@@ -36,11 +39,8 @@ Characters = dict[str, list[Ink]]
 
 def spotted(ink: Ink, gestures: Gestures) -> list[str]:
     """The shapes that a piece sets off. A line among them may yet strike no word."""
-    spotter = Spotter(gestures)
-    traces = [step for step in Pen().feed(ink.samples()) if isinstance(step, Lifted)]
-    found = [each for trace, pause_ms in traces for each in spotter.add(trace, 0, pause_ms)]
-    found += spotter.release()
-    return [each.match.shape for each in found if each.match]
+    steps = Pen().feed(ink.samples())
+    return shapes_in((step for step in steps if isinstance(step, Lifted)), gestures)
 
 
 def sign_of(ink: Ink) -> str | None:
@@ -52,13 +52,32 @@ def sign_of(ink: Ink) -> str | None:
 def with_gesture(ink: Ink, name: str, rng: np.random.Generator) -> Ink:
     """Real ink, and after it a synthetic gesture of 1.5 to 4 times its height."""
     figure = Figure(ink.traces)
-    left, top, right, bottom = figure.box
+    _, top, right, bottom = figure.box
     height = bottom - top
     at = right + height * rng.uniform(0.5, 1.5), top + height * rng.uniform(0, 0.6)
-    if name == "scratch-out" and rng.random() < 0.5:
-        at = left, top
     gesture = draw(name, rng, height * rng.uniform(1.5, 4), at, figure.ended + 400)
     return Ink([*ink.traces, gesture])
+
+
+def crossed_out(ink: Ink, way: str, rng: np.random.Generator) -> Ink:
+    """Real ink, and a synthetic scribble or line over the band where most of it is."""
+    figure = Figure(ink.traces)
+    heights = np.concatenate([spaced(line, figure.size / 100).imag for line in figure.lines])
+    top, bottom = np.percentile(heights, [15, 85] if way == "line" else [3, 97]).tolist()
+    box = figure.box[0], top, figure.box[2], bottom
+    return Ink([*ink.traces, cross_out(way, rng, box, figure.ended + 400)])
+
+
+def written_over(pieces: Sequence[Ink]) -> Ink:
+    """Pieces of one writer on top of each other, as on a tablet that shows no ink."""
+    traces: list[Trace] = []
+    ms = 0.0
+    for ink in pieces:
+        figure = Figure(ink.traces)
+        origin = figure.box[0], np.median(figure.points.imag), figure.began - ms, 0
+        traces += [trace - origin for trace in ink.traces]
+        ms = float(np.nan_to_num(traces[-1][-1, MS], nan=ms)) + 600
+    return Ink(traces)
 
 
 def in_a_row(pieces: Iterable[tuple[Ink, float]], gap: float = 0.9) -> Ink:
@@ -77,6 +96,23 @@ def in_a_row(pieces: Iterable[tuple[Ink, float]], gap: float = 0.9) -> Ink:
         x += (right - left) * scale + gap * 100
         ms = float(np.nan_to_num(traces[-1][-1, MS], nan=ms)) + 300
     return Ink(traces)
+
+
+def shuffled(ink: Ink, rng: np.random.Generator) -> Ink:
+    """The same drawing with its traces in another order, each from either end."""
+    traces: list[Trace] = []
+    ms = 0.0
+    for index in rng.permutation(len(ink.traces)):
+        traces.append(trace := ink.traces[index][:: rng.choice([1, -1])].copy())
+        trace[:, MS] = ms + 12.0 * np.arange(len(trace))
+        ms = trace[-1, MS] + 200
+    return replace(ink, traces=traces)
+
+
+def between_words(sign: Ink, words: Sequence[Ink], rng: np.random.Generator) -> Ink:
+    """A sign of a half to three times their height between two words."""
+    first, size = int(rng.integers(len(words) - 1)), 100 * 2 ** rng.uniform(-1, 1.6)
+    return in_a_row([(words[first], 100), (shuffled(sign, rng), size), (words[first + 1], 100)])
 
 
 def omniglot(data: Path, alphabets: Sequence[str]) -> Characters:
@@ -130,13 +166,23 @@ def symbol_scores(symbols: Sequence[Symbol], unseen: Sequence[Ink]) -> dict[str,
 
 def _false(data: Path, split: str) -> Iterator[str]:
     gestures = Gestures.of({})
-    for name in ("words", "text"):
-        pieces = _benchmark(data, f"{split}-{name}")
-        began = time.process_time()
+    words, text = (_benchmark(data, f"{split}-{name}") for name in ("words", "text"))
+    by_writer = [list(inks) for _, inks in groupby(words, lambda ink: ink.writer)]
+    piles = [inks[i : i + 4] for inks in by_writer for i in range(0, len(inks), 4)]
+    sets = {
+        "words": (words, words),
+        "text": (text, text),
+        "words written over each other": (words, list(map(written_over, piles))),
+    }
+    for name, (labelled, pieces) in sets.items():
         shapes = Counter(shape for ink in pieces for shape in spotted(ink, gestures))
-        ms = (time.process_time() - began) * 1000 / sum(len(ink.traces) for ink in pieces)
-        words = sum(len((ink.text or "").split()) for ink in pieces)
-        yield f"{name}: {shapes.total()} in {words} words {dict(shapes)}, {ms:.2f} ms a trace"
+        count = sum(len((ink.text or "").split()) for ink in labelled)
+        yield f"{name}: {shapes.total()} in {count} words {dict(shapes)}"
+    began = time.process_time()
+    for ink in text:
+        shapes_in(((trace, 150.0) for trace in ink.traces), gestures)
+    micros = (time.process_time() - began) * 1e6 / sum(len(ink.traces) for ink in text)
+    yield f"{micros:.0f} µs a trace of text"
 
 
 def _signs(data: Path, split: str) -> Iterator[str]:
@@ -151,6 +197,10 @@ def _synthetic(data: Path, split: str) -> Iterator[str]:
     for name in NAMES:
         pieces = [with_gesture(words[i], name, rng) for i in rng.choice(len(words), 500)]
         yield f"{name}: {np.mean([spotted(ink, gestures) == [name] for ink in pieces]):.1%} of 500"
+    for way in WAYS:
+        pieces = [crossed_out(words[i], way, rng) for i in rng.choice(len(words), 500)]
+        shape = "strike-out" if way == "line" else "scratch-out"
+        yield f"{way}: {np.mean([spotted(ink, gestures) == [shape] for ink in pieces]):.1%} of 500"
 
 
 def _symbols(data: Path, split: str) -> Iterator[str]:
@@ -162,34 +212,47 @@ def _symbols(data: Path, split: str) -> Iterator[str]:
         yield f"{title}: " + ", ".join(f"{m} {np.mean([r[m] for r in runs]):.1%}" for m in runs[0])
 
 
-def _among_words(data: Path, split: str) -> Iterator[str]:
-    symbols, unseen = episode(
-        omniglot(data, DEV_ALPHABETS if split == "dev" else TEST_ALPHABETS), 0
-    )
-    words = _benchmark(data, f"{split}-words")
+@contextmanager
+def _taught(data: Path, split: str) -> Iterator[tuple[Recognizer, list[Ink]]]:
+    """A recogniser that knows twenty symbols, and other drawers' drawings of them."""
+    alphabets = DEV_ALPHABETS if split == "dev" else TEST_ALPHABETS
+    symbols, unseen = episode(omniglot(data, alphabets), 0)
     with tempfile.TemporaryDirectory() as folder:
         for symbol in symbols:
             Profile(folder).put_symbol(symbol)
-        recognizer = Recognizer(language="en", profile=folder)
-        taught = Symbols(symbols)
-        # Only ink that the machines accept can be read differently.
-        near = [ink for ink in words if taught.find(Figure(ink.traces).lines)]
-        taken = sum(any(w.symbol for w in recognizer.recognize(i, word=True).words) for i in near)
-        yield f"{taken} of {len(words)} words are taken for a symbol"
+        yield Recognizer(language="en", profile=folder), unseen
 
-        rng, right = np.random.default_rng(0), 0
-        long = [ink for ink in words if len(ink.text or "") > 2]
-        for sign in unseen:
-            first = int(rng.integers(len(long) - 1))
-            height = 100 * 2 ** rng.uniform(-1, 1.5)
-            line = in_a_row([(long[first], 100), (sign, height), (long[first + 1], 100)])
-            read = recognizer.recognize(line).words
-            right += [word.symbol for word in read if word.symbol] == [sign.text]
-        yield f"{right / len(unseen):.1%} of {len(unseen)} symbols are read between two words"
 
-        texts = _benchmark(data, f"{split}-text")[::4]
-        read = [word for ink in texts for word in recognizer.recognize(ink).words]
-        yield f"{sum(bool(w.symbol) for w in read)} of {len(read)} words of text are taken for one"
+def _among_words(data: Path, split: str) -> Iterator[str]:
+    words = [ink for ink in _benchmark(data, f"{split}-words") if len(ink.text or "") > 2]
+    rng = np.random.default_rng(0)
+    with _taught(data, split) as (recognizer, unseen):
+        read = [recognizer.recognize(between_words(sign, words, rng)).words for sign in unseen]
+    found = [[word.symbol for word in each if word.symbol] for each in read]
+    right = np.mean([names == [sign.text] for names, sign in zip(found, unseen, strict=True)])
+    yield f"{right:.1%} of {len(unseen)} symbols are read between two words"
+
+
+def _harm(data: Path, split: str) -> Iterator[str]:
+    words, text = _benchmark(data, f"{split}-words"), _benchmark(data, f"{split}-text")
+    with _taught(data, split) as (taught, _), tempfile.TemporaryDirectory() as empty:
+        plain = Recognizer(language="en", profile=empty)
+        for word in (True, False):
+            # A piece in which no symbol is found reads as it did.
+            taken = [
+                i for i in words if any(w.symbol for w in taught.recognize(i, word=word).words)
+            ]
+            lost = sum(plain.recognize(ink, word=word).text == ink.text for ink in taken)
+            yield (
+                f"{'with' if word else 'without'} --word: a symbol in {len(taken)} of "
+                f"{len(words)} words, {100 * lost / len(words):.2f} points lost"
+            )
+        for name, recognizer in [("no", plain), ("20", taught)]:
+            began = time.process_time()
+            read = [word for ink in text[::2] for word in recognizer.recognize(ink).words]
+            ms = (time.process_time() - began) * 1000 / len(read)
+            count = sum(bool(word.symbol) for word in read)
+            yield f"text, {name} symbols: {count} in {len(read)} words, {ms:.1f} ms a word"
 
 
 def _benchmark(data: Path, name: str) -> list[Ink]:
@@ -202,6 +265,7 @@ _MEASURES: dict[str, Callable[[Path, str], Iterator[str]]] = {
     "synthetic": _synthetic,
     "symbols": _symbols,
     "among-words": _among_words,
+    "harm": _harm,
 }
 
 

@@ -74,8 +74,7 @@ class Editor:
         for word in words:
             if word.text != ACTION_MARK:
                 ink = self.reader.ink_of(word.id)
-                lines = [points_of(trace) for trace in ink.traces] if ink else []
-                events.append(self._history.write(word, self._page, lines))
+                events.append(self._history.write(word, self._page, ink.traces if ink else ()))
                 continue
             if word.replaces:
                 gone = replace(word, text="", literal="", alternatives=(), symbol=None)
@@ -90,19 +89,24 @@ class Editor:
     def _take(self, traces: Iterable[Spotted]) -> list[Event]:
         events: list[Event] = []
         for each in traces:
-            match, points = each.match, each.figure.points
-            if match and match.shape == "strike-out":
-                events += self.publish(self.reader.flush())
-                words = [*self._in_view(), *self._history.just_removed()]
-                match = match if aim.struck(words, points) else None
-            if match:
+            if each.matches and each.matches[0].shape == "strike-out":
+                events += self.publish(self.reader.flush())  # to know the words under the line
+            points = each.figure.points
+            if match := next((m for m in each.matches if self._applies(m.shape, points)), None):
                 events += self._perform(match, points, (each.number,))
                 continue
+            self._history.forget_undone()
             if self._vacated and overlap(self._vacated, each.figure.box)[1] > 0:
                 self.reader.resume_line()
             self._vacated = None
             events += self.publish(self.reader.add(each.trace, each.number, each.pause_ms))
         return events
+
+    def _applies(self, shape: str, points: Points) -> bool:
+        """Two shapes are also common in writing, and count only where they have work to do."""
+        if shape == "strike-out":
+            return bool(aim.struck([*self._in_view(), *self._history.just_removed()], points))
+        return shape != "redo" or self._history.can_redo
 
     def _perform(self, match: Match, points: Points, traces: tuple[int, ...]) -> list[Event]:
         events = self.publish(self.reader.close())
@@ -121,6 +125,8 @@ class Editor:
     def _act(self, gesture: Gesture, aimed_at: Sequence[Item]) -> list[Event]:
         if gesture.name == "undo":
             return self._history.undo(gesture, self._ids)
+        if gesture.name == "redo":
+            return self._history.redo(gesture, self._ids)
         if gesture.name != "scratch-out":
             return [self._history.press(gesture)]
         if aimed_at:

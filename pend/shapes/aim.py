@@ -3,7 +3,16 @@
 from collections.abc import Sequence
 
 from pend.events import Box
-from pend.shapes.geometry import Points, box_of, crossings, extent, overlap, spaced
+from pend.shapes.geometry import (
+    Points,
+    box_of,
+    crossings,
+    extent,
+    overlap,
+    points_of,
+    shares,
+    spaced,
+)
 from pend.shapes.history import Item
 
 
@@ -26,7 +35,7 @@ def in_view(items: Sequence[Item], page: object) -> list[Item]:
 
 def scribbled(items: Sequence[Item], scribble: Points) -> list[Item]:
     box = box_of(scribble)
-    return [item for item in items if _shares(item.word.box, box, 0.45)]
+    return [item for item in items if shares(item.word.box, box, 0.45)]
 
 
 def struck(items: Sequence[Item], line: Points) -> list[Item]:
@@ -35,11 +44,9 @@ def struck(items: Sequence[Item], line: Points) -> list[Item]:
     words = [
         item
         for item in items
-        if overlap(item.word.box, box)[0] >= 0.8 * _width(item.word.box)
-        and any(crossings(line, trace) for trace in item.ink)
+        if overlap(item.word.box, box)[0] >= 0.8 * _width(item.word.box) and _crossed(item, line)
     ]
-    crossed = sum(crossings(line, trace) for item in words for trace in item.ink)
-    return words if crossed >= 4 else []
+    return words if sum(_crossed(item, line) for item in words) >= 4 else []
 
 
 def rubbed(items: Sequence[Item], path: Points) -> list[Item]:
@@ -52,21 +59,18 @@ def rubbed(items: Sequence[Item], path: Points) -> list[Item]:
     return [item for item in items if touches(*item.word.box)]
 
 
+def _crossed(item: Item, line: Points) -> int:
+    return sum(crossings(line, points_of(trace)) for trace in item.ink)
+
+
 def _buries(later: Item, earlier: Item) -> bool:
     a, b = later.word.box, earlier.word.box
     alike = min(extent(a), extent(b)) > 0.15 * max(extent(a), extent(b))
-    return alike and not _same_line(later, earlier) and _shares(a, b, 0.5)
+    return alike and not _same_line(later, earlier) and shares(a, b, 0.5)
 
 
 def _same_line(a: Item, b: Item) -> bool:
     return a.word.line == b.word.line
-
-
-def _shares(a: Box, b: Box, share: float) -> bool:
-    """Whether two boxes have this share of the narrower and of the lower one in common."""
-    across, down = overlap(a, b)
-    narrower, lower = min(_width(a), _width(b)), min(a[3] - a[1], b[3] - b[1])
-    return across >= share * narrower and down >= share * lower
 
 
 def _width(box: Box) -> float:

@@ -2,24 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from typing import NamedTuple
 
 from pend.config import config_error, load_config
 from pend.errors import PendError
+from pend.events import KEYS
 from pend.paths import config_dir
 from pend.shapes.grammar import Grammar
+from pend.shapes.parser import Sieve, rules_of
 from pend.shapes.symbol import ACTION
 
 ERASER = "eraser"
 """The eraser end is bound like a shape, but no rule describes it."""
 
 _DEFAULTS = {
-    **{name: name for name in ("scratch-out", "backspace", "newline", "space", "tab", "undo")},
+    **{name: name for name in ("scratch-out", "backspace", *KEYS, "undo", "redo")},
     "strike-out": "scratch-out",
     ERASER: "scratch-out",
 }
+_COMPANIONS = {"scratch-out": "strike-out", "undo": "redo"}
+"""Switching off the one switches off the other."""
 
 
 class Binding(NamedTuple):
@@ -34,6 +38,10 @@ class Gestures:
     grammar: Grammar
     bindings: Mapping[str, Binding]
     """Only the shapes that are switched on."""
+
+    @cached_property
+    def sieve(self) -> Sieve:
+        return Sieve(rules_of(self.grammar, (s for s in self.grammar.shapes if s in self.bindings)))
 
     @classmethod
     def of(cls, settings: Mapping[str, object], grammar: Grammar | None = None) -> "Gestures":
@@ -52,8 +60,9 @@ class Gestures:
                 bindings.pop(name, None)
             else:
                 bindings[name] = _binding(name, value)
-        if settings.get("scratch-out") is False and "strike-out" not in settings:
-            del bindings["strike-out"]
+        for shape, companion in _COMPANIONS.items():
+            if settings.get(shape) is False and companion not in settings:
+                del bindings[companion]
         return cls(grammar, bindings if settings.get("enabled", True) else {})
 
 

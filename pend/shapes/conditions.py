@@ -7,12 +7,13 @@ of kinds becomes a closure, and any other is refused.
 import ast
 import operator
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
-from pend.shapes.primitives import ATTRIBUTES, QUICK_ATTRIBUTES, Figure, Piece, ratio
+from pend.shapes.primitives import ATTRIBUTES, MEASURES, QUICK_ATTRIBUTES, Figure, Piece, ratio
 from pend.shapes.surroundings import SURROUNDINGS, Surroundings
 
 
@@ -40,6 +41,10 @@ _FUNCTIONS: dict[tuple[str, int], Callable[..., float]] = {
 }
 
 
+Bound = tuple[int, int, float, float]
+"""`(a, b, s, t)` asks that `s * measures[a] >= t * measures[b]`."""
+
+
 @dataclass(frozen=True)
 class Condition:
     grade: Value
@@ -48,6 +53,8 @@ class Condition:
     """The parts that it speaks of."""
     quick: bool
     """It needs no characteristic points, so it can turn a figure away at almost no cost."""
+    bounds: tuple[Bound, ...]
+    """What a figure's measures must meet for the grade to pass ½."""
 
 
 def condition(text: str) -> Condition:
@@ -62,7 +69,25 @@ def condition(text: str) -> Condition:
     labels = frozenset(ast.unparse(n.value) for n in nodes if isinstance(n, ast.Attribute))
     names = {n.id for n in nodes if isinstance(n, ast.Name)}
     quick = not labels and not names & (ATTRIBUTES.keys() - QUICK_ATTRIBUTES.keys())
-    return Condition(grade, labels, quick)
+    return Condition(grade, labels, quick, _bounds(tree))
+
+
+def _bounds(node: ast.expr) -> tuple[Bound, ...]:
+    """Knows only `measure / measure > number` and its mirror image, which is enough to sift by."""
+    match node:
+        case ast.Compare(ast.BinOp(ast.Name(a), ast.Div(), ast.Name(b)), [op], [limit]):
+            limit = limit.left if _is_blurred(limit) else limit
+            # dx and dy may be negative, which would turn the comparison round.
+            if a in MEASURES and b in MEASURES[:4]:
+                sign = 1.0 if isinstance(op, ast.Gt) else -1.0
+                with suppress(ValueError):
+                    number = float(ast.literal_eval(limit))
+                    return ((MEASURES.index(a), MEASURES.index(b), sign, sign * number),)
+    return ()
+
+
+def _is_blurred(node: ast.expr) -> TypeGuard[ast.BinOp]:
+    return isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitOr)
 
 
 def _grade(node: ast.expr) -> Value:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pend.events import KEYS, Event, Gesture, Word, backspaced, joined, written_by
-from pend.shapes.geometry import Points
+from pend.ink.types import Trace
 
 _MOST_ITEMS = 200
 _MOST_STEPS = 200
@@ -22,7 +22,7 @@ class Item:
     word: Word
     page: object = None
     """Words of one page share their coordinates."""
-    ink: Sequence[Points] = ()
+    ink: Sequence[Trace] = ()
     at_cursor: bool = True
     """False once the user has typed or moved since."""
     joins: bool = False
@@ -38,7 +38,7 @@ class _Loss(NamedTuple):
 class _Deletion(NamedTuple):
     """What a gesture removed, in the order of the text."""
 
-    gesture: int
+    gesture: Gesture
     losses: Sequence[_Loss] = ()
     character: str = ""
     """One that pend had not written."""
@@ -49,6 +49,8 @@ class History:
         self.items: list[Item] = []
         self._steps: deque[Item | _Deletion | None] = deque(maxlen=_MOST_STEPS)
         """What was added or removed; None for what only the editor can undo."""
+        self._undone: list[Item | _Deletion | None] = []
+        """The steps that undo has taken back since the last change."""
         self._context: str | None = None
         self._joins = False
 
@@ -56,14 +58,23 @@ class History:
         """The words go to another client from now on."""
         self.items.clear()
         self._steps.clear()
+        self._undone.clear()
         self._context, self._joins = None, False
 
     def set_context(self, text: str) -> None:
         """The user has typed or moved, so the latest change is no longer pend's to undo."""
         self._context, self._joins = text, False
         self._steps.clear()
+        self._undone = [step for step in self._undone if step is None]
         for item in self.items:
             item.at_cursor = False
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._undone)
+
+    def forget_undone(self) -> None:
+        self._undone = []
 
     def correct(self, word_id: int, text: str) -> None:
         for item in self._named([word_id]):
@@ -91,12 +102,13 @@ class History:
             return replace(word, space_before=not earlier[-1].word.text[-1].isspace())
         return word
 
-    def write(self, word: Word, page: object = None, ink: Sequence[Points] = ()) -> Word:
+    def write(self, word: Word, page: object = None, ink: Sequence[Trace] = ()) -> Word:
         """Takes note of a word event, and gives it back as it is to be published."""
         item = Item(self.spaced(word, page), page, ink, joins=self._follows_key(word))
         old = self._named(word.replaces)
         place = self.items.index(old[0]) if old else len(self.items)
-        self.items = [each for each in self.items if each not in old]
+        for each in old:
+            self.items.remove(each)
         if not word.text:
             self._joins |= item.joins and place == len(self.items)
             return word
@@ -104,31 +116,31 @@ class History:
             old[0].word, old[0].ink = item.word, ink
             item = old[0]
         else:
-            self._steps.append(item)
+            self._add(item)
             self._joins = False
         self.items.insert(place, item)
         del self.items[:-_MOST_ITEMS]
         return item.word
 
     def remove(self, gesture: Gesture, items: Sequence[Item]) -> Gesture:
-        if items:
-            losses = [self._loss(item) for item in self.items if item in items]
-            self._steps.append(_Deletion(gesture.id, losses))
+        gesture = replace(gesture, replaces=tuple(item.word.id for item in items))
+        if losses := [self._loss(item) for item in self.items if item in items]:
+            self._add(_Deletion(gesture, losses))
             self.items = [item for item in self.items if item not in items]
             if not losses[-1].follower:
                 # The next word takes the place of these, also where nothing is known before them.
                 self._joins = self._ends_in_key() if self.items else not items[0].word.space_before
-        return replace(gesture, replaces=tuple(item.word.id for item in items))
+        return gesture
 
     def press(self, gesture: Gesture) -> Gesture:
         """Takes note of a gesture that acts like a key."""
         if gesture.name in KEYS:
             key = Item(written_by(gesture, KEYS[gesture.name]), joins=self._joins)
             self.items = [*self.items[1 - _MOST_ITEMS :], key]
-            self._steps.append(key)
+            self._add(key)
             self._joins = True
         elif gesture.name == "backspace":
-            self._steps.append(self._backspace(gesture))
+            self._add(self._backspace(gesture))
             self._joins = True
         return gesture
 
@@ -137,13 +149,37 @@ class History:
             if isinstance(step, _Deletion):
                 events = self._restore(step, gesture, ids)
                 self._joins = self._ends_in_key()
+                self._undone.append(step)
                 # No word has this id. Naming it keeps clients from pressing their own undo key.
-                return [replace(gesture, replaces=(step.gesture,)), *events]
+                return [replace(gesture, replaces=(step.gesture.id,)), *events]
             if step in self.items:
                 self.items.remove(step)
                 self._joins = step.joins
+                self._undone.append(step)
                 return [replace(gesture, replaces=(step.word.id,))]
+        self._undone.append(None)
         return [gesture]
+
+    def redo(self, gesture: Gesture, ids: Iterator[int]) -> list[Event]:
+        step, rest = self._undone[-1] if self._undone else None, self._undone[:-1]
+        events: list[Event] = [gesture]
+        if isinstance(step, Item):
+            events = [replace(gesture, replaces=(step.word.id,))]  # gone already, as in `undo`
+            step.word = replace(step.word, id=next(ids), replaces=(), before=None)
+            self.items.append(step)
+            self._add(step)
+            self._joins = self._ends_in_key()
+            events.append(step.word)
+        elif step and step.gesture.replaces:
+            events = [self.remove(gesture, [loss.item for loss in step.losses])]
+        elif step:
+            events = [self.press(replace(gesture, name="backspace"))]
+        self._undone = rest
+        return events
+
+    def _add(self, step: Item | _Deletion | None) -> None:
+        self._steps.append(step)
+        self.forget_undone()
 
     def _backspace(self, gesture: Gesture) -> _Deletion | None:
         if self.items and self.items[-1].at_cursor:
@@ -153,10 +189,10 @@ class History:
                 item.word = rest
             else:
                 self.items.pop()
-            return _Deletion(gesture.id, [loss])
+            return _Deletion(gesture, [loss])
         if self._context:
             self._context, character = self._context[:-1], self._context[-1]
-            return _Deletion(gesture.id, character=character)
+            return _Deletion(gesture, character=character)
         return None
 
     def _restore(self, step: _Deletion, gesture: Gesture, ids: Iterator[int]) -> list[Event]:

@@ -10,6 +10,8 @@ either end, so here a state also has a fuzzy place, its neighbours on both sides
 after a lift of the pen any state may.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,11 +20,11 @@ from pend.shapes.geometry import Points
 from pend.shapes.sketch import Sketch
 
 _PLACE = 0.9  # standard deviations of the ink at which a place is no longer the same
-_DIRECTION = np.radians(70)
+_DIRECTION = math.radians(70)
 _LEAP = 0.015  # credit for leaving the sample's line without lifting the pen
 _ASPECT_FREE = 0.25  # of the logarithm of width over height
 _ASPECT = 0.15  # credit for each unit of it beyond that
-_STIFFNESS = 0.1  # how firmly the fit holds to the drawing as it is
+_STIFFNESS = 0.1 * np.eye(3)  # how firmly the fit holds to the drawing as it is
 
 
 def acceptance(sample: Sketch, drawing: Sketch) -> float:
@@ -45,33 +47,49 @@ def warm_up() -> None:
 def _memberships(sample: Sketch, drawing: Sketch) -> NDArray[np.float64]:
     """How well each link enters each state, once the drawing is slanted and stretched to fit."""
     places, links = drawing.places, drawing.links
-    basis = np.stack([np.ones(len(places)), places.real, places.imag])
+    basis = np.array([np.ones(len(places)), places.real, places.imag])
+    grades = np.empty((len(places), len(sample.places)))
+    directions = np.angle(sample.links)
     for _ in range(2):
-        grades = _grades(places, links, sample, _PLACE * 1.3) ** 4
-        pulls = grades * (
-            drawing.shares[:, None] / (grades.sum(axis=1, keepdims=True) + 1e-3)
-            + sample.shares / (grades.sum(axis=0) + 1e-3)
+        grade(places, np.angle(links), sample.places, directions, _PLACE * 1.3, grades)
+        sharp = np.square(np.square(grades))
+        pulls = sharp * (
+            drawing.shares[:, None] / (sharp.sum(axis=1, keepdims=True) + 1e-3)
+            + sample.shares / (sharp.sum(axis=0) + 1e-3)
         )
         weights = pulls.sum(axis=1)
         shift = np.linalg.solve(
-            basis * weights @ basis.T + _STIFFNESS * np.eye(3),
+            basis * weights @ basis.T + _STIFFNESS,
             basis @ (pulls @ sample.places - weights * drawing.places),
         )
         places = drawing.places + shift @ basis
         links = drawing.links + shift[1] * drawing.links.real + shift[2] * drawing.links.imag
-    return _grades(places, links, sample, _PLACE)
+    grade(places, np.angle(links), sample.places, directions, _PLACE, grades)
+    return grades
 
 
-def _grades(places: Points, links: Points, sample: Sketch, reach: float) -> NDArray[np.float64]:
-    apart = np.abs(places[:, None] - sample.places)
-    turned = np.abs(np.angle(links)[:, None] - np.angle(sample.links)) % np.pi
-    askew = np.minimum(turned, np.pi - turned)
-    return _z_number(apart / reach) * _z_number(askew / _DIRECTION)
+@kernel
+def grade(
+    places: Points,
+    directions: NDArray[np.float64],
+    state_places: Points,
+    state_directions: NDArray[np.float64],
+    reach: float,
+    grades: NDArray[np.float64],
+) -> None:
+    """Fills in how near each link is to each state, times how parallel to it."""
+    for link in range(len(places)):
+        for state in range(len(state_places)):
+            apart = places[link] - state_places[state]
+            turned = abs(abs(directions[link] - state_directions[state]) - math.pi)
+            near = _z_number(math.sqrt(apart.real**2 + apart.imag**2) / reach)
+            grades[link, state] = near * _z_number(min(turned, math.pi - turned) / _DIRECTION)
 
 
-def _z_number(u: NDArray[np.float64]) -> NDArray[np.float64]:
+@kernel
+def _z_number(u: float) -> float:
     """The thesis's smooth fall from 1 at 0 to 0 at 1."""
-    return np.where(u < 0.5, 1 - 2 * u**2, 2 * np.maximum(1 - u, 0) ** 2)
+    return 1 - 2 * u**2 if u < 0.5 else 2 * max(1 - u, 0.0) ** 2
 
 
 @kernel

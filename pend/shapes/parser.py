@@ -26,15 +26,42 @@ def matches(
     grammar: Grammar,
     figure: Figure,
     surroundings: Surroundings | None = None,
-    shapes: Iterable[str] | None = None,
+    rules: Iterable[tuple[str, Rule]] | None = None,
     least: float = ACCEPTED,
 ) -> list[Match]:
     """The shapes that the figure has with a grade above `least`: best first, then in order."""
     if not figure.size:
         return []
     parse = _Parse(grammar, figure, surroundings or Surroundings(figure), least)
-    graded = [Match(s, parse.shape(s)) for s in (grammar.shapes if shapes is None else shapes)]
-    return sorted((match for match in graded if match.grade), key=lambda match: -match.grade)
+    grades: dict[str, float] = {}
+    for shape, rule in rules_of(grammar, grammar.shapes) if rules is None else rules:
+        if grade := parse.whole(rule):
+            grades[shape] = max(grade, grades.get(shape, 0.0))
+    return sorted(map(Match._make, grades.items()), key=lambda match: -match.grade)
+
+
+def rules_of(grammar: Grammar, shapes: Iterable[str]) -> list[tuple[str, Rule]]:
+    return [(shape, rule) for shape in shapes for rule in grammar.rules[shape]]
+
+
+class Sieve:
+    """Finds the rules that a figure's measures leave a chance. For most writing there are none."""
+
+    def __init__(self, rules: Iterable[tuple[str, Rule]]) -> None:
+        self._rules = [
+            (named, [bound for each in named[1].conditions for bound in each.bounds])
+            for named in rules
+        ]
+
+    def __call__(self, figure: Figure) -> list[tuple[str, Rule]]:
+        measures, passed = figure.measures, []
+        for named, bounds in self._rules:
+            for a, b, s, t in bounds:
+                if s * measures[a] < t * measures[b]:
+                    break
+            else:
+                passed.append(named)
+        return passed
 
 
 class _Parse:
@@ -50,15 +77,14 @@ class _Parse:
         self._grades: dict[tuple[str, int, int], float] = {}
         self._pieces: dict[tuple[int, int], Piece] = {}
 
-    def shape(self, name: str) -> float:
-        best = 0.0
-        whole = Scope(self._figure, {}, self._surroundings)
-        for rule in self._rules[name]:
-            if limit := self._meets((c for c in rule.conditions if c.quick), whole):
-                rest = [c for c in rule.conditions if not c.quick]
-                for first, last in self._figure.spans():
-                    best = max(best, min(limit, self._apply(rule, rest, first, last)))
-        return best
+    def whole(self, rule: Rule) -> float:
+        scope = Scope(self._figure, {}, self._surroundings)
+        limit = self._meets((c for c in rule.conditions if c.quick), scope)
+        if not limit:
+            return 0.0
+        rest = [c for c in rule.conditions if not c.quick]
+        grades = (self._apply(rule, rest, first, last) for first, last in self._figure.spans)
+        return min(limit, max(grades, default=0.0))
 
     def _grade(self, name: str, first: int, last: int) -> float:
         key = name, first, last
@@ -77,6 +103,8 @@ class _Parse:
         whole = self._piece(first, last)
         scope = Scope(whole, {}, self._surroundings)
         limit = self._meets((c for c in conditions if not c.labels), scope)
+        if not limit:
+            return 0.0
         relations = [c for c in conditions if c.labels]
         best = 0.0
 

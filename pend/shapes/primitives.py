@@ -4,37 +4,45 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from pend.ink.types import MS, Trace
-from pend.shapes.geometry import box_of, corners, extent, points_of, travelled
+from pend.shapes.geometry import corners, extent, points_of, sweep
 
 _TOLERANCE = 0.025  # of the figure's size: a smaller bend is tremor
 _HOOK = 0.16  # of its size: the flick that a pen makes as it lands or leaves
 _MOST_POINTS = 80  # bounds the parse of a tangle
 
+MEASURES = ("width", "height", "across", "updown", "dx", "dy")
+"""The attributes that stand in `Figure.measures`."""
+
 
 class Figure:
-    """Traces in the order written. Only the box is computed before a rule asks for more."""
+    """Traces in the order written. Only its `measures` are known before a rule asks for more."""
 
     def __init__(self, traces: Sequence[Trace]) -> None:
-        self.lines = [points_of(trace) for trace in traces]
-        self.points = self.lines[0] if len(traces) == 1 else np.concatenate(self.lines)
-        self.box = box_of(self.points)
-        self.size = extent(self.box)
-        self.began, self.ended = float(traces[0][0, MS]), float(traces[-1][-1, MS])
+        self.traces = traces
+        self.lines = [points_of(trace) for trace in traces if len(trace)]
+        self.points = points = self.lines[0] if len(self.lines) == 1 else np.concatenate(self.lines)
+        chord: complex = points.item(-1) - points.item(0)
+        self.chord = chord
+        left, top, right, bottom, self.across, self.updown = sweep(points)
+        self.box = left, top, right, bottom
+        width, height = right - left, bottom - top
+        self.size = max(width, height)
+        self.measures = width, height, self.across, self.updown, chord.real, chord.imag
+        self.letter = 0.7 * width if self.updown < 0.5 * width else height
+        """The height of the letter that it belongs to. A bar tells it by its length."""
 
-    @cached_property
-    def across(self) -> float:
-        x = self.points.real
-        return float(np.abs(x[1:] - x[:-1]).sum())
+    @property
+    def began(self) -> float:
+        return float(self.traces[0][0, MS])
 
-    @cached_property
-    def updown(self) -> float:
-        y = self.points.imag
-        return float(np.abs(y[1:] - y[:-1]).sum())
+    @property
+    def ended(self) -> float:
+        return float(self.traces[-1][-1, MS])
 
     @cached_property
     def _outline(self) -> tuple[list[complex], set[int]]:
@@ -44,7 +52,7 @@ class Figure:
             lifts = set()
             for line in self.lines:
                 lifts.add(len(vertices) - 1)
-                vertices += line[corners(line, tolerance) if len(line) > 1 else [0, 0]].tolist()
+                vertices += corners(line, tolerance).tolist() * (1 if len(line) > 1 else 2)
             if len(vertices) <= _MOST_POINTS + 2 * len(self.lines):
                 return vertices, lifts - {-1}
             tolerance *= 1.5
@@ -59,9 +67,10 @@ class Figure:
         """The characteristic points after which the pen is in the air."""
         return self._outline[1]
 
+    @cached_property
     def spans(self) -> list[tuple[int, int]]:
         """The first and last characteristic point of the figure, with and without its hooks."""
-        lengths = travelled(np.array(self.vertices))
+        lengths = [0.0, *accumulate(abs(b - a) for a, b in pairwise(self.vertices))]
         last = len(lengths) - 1
         hook = _HOOK * self.size
         starts = [i for i in range(min(3, last)) if lengths[i] <= hook]
@@ -130,6 +139,8 @@ QUICK_ATTRIBUTES: dict[str, Callable[[Piece | Figure], float]] = {
     "size": lambda p: extent(p.box),
     "across": lambda p: p.across,
     "updown": lambda p: p.updown,
+    "dx": lambda p: p.chord.real,
+    "dy": lambda p: p.chord.imag,
 }
 """What can be known of a whole figure without finding its characteristic points."""
 
@@ -139,10 +150,9 @@ ATTRIBUTES: dict[str, Callable[[Piece], float]] = {
     "y0": lambda p: p.start.imag,
     "x1": lambda p: p.end.real,
     "y1": lambda p: p.end.imag,
-    "dx": lambda p: p.chord.real,
-    "dy": lambda p: p.chord.imag,
     "length": lambda p: p.length,
     "share": lambda p: p.length / p.figure.size,
+    "tall": lambda p: ratio(p.box[3] - p.box[1], p.figure.box[3] - p.figure.box[1]),
     "chord": lambda p: abs(p.chord),
     "angle": lambda p: heading(p.chord),
     "angle0": lambda p: heading(p.steps[0]) if p.steps else 0.0,

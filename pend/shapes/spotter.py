@@ -5,6 +5,7 @@ follows. So a trace that looks like a gesture is held for a moment, and judged a
 trace in view if one comes in time.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from pend.ink.types import Trace
@@ -15,6 +16,7 @@ from pend.shapes.surroundings import Surroundings
 
 HOLD_MS = 350.0
 _REMEMBERED = 400  # traces of writing: a few lines
+_OFTEN_WRITING = ("redo",)  # it is a gesture only straight after an undo
 
 
 class Spotted(NamedTuple):
@@ -22,16 +24,15 @@ class Spotted(NamedTuple):
     trace: Trace
     pause_ms: float
     figure: Figure
-    match: Match | None
-    """None for writing."""
+    matches: list[Match]
+    """The best first; none for writing."""
 
 
 class Spotter:
     """Gives every trace back, in order, as writing or as a gesture."""
 
     def __init__(self, gestures: Gestures) -> None:
-        self._grammar = gestures.grammar
-        self._shapes = [shape for shape in gestures.grammar.shapes if shape in gestures.bindings]
+        self._grammar, self._sieve = gestures.grammar, gestures.sieve
         self._written: list[Figure] = []
         self._held: Spotted | None = None
 
@@ -41,24 +42,36 @@ class Spotter:
         return self._held is not None
 
     def resembles_gesture(self, unfinished: Trace) -> bool:
-        return self._match(Figure([unfinished]), self._written) is not None
+        return bool(self._matches(Figure([unfinished]), self._written))
 
     def add(self, trace: Trace, number: int = 0, pause_ms: float = 0.0) -> list[Spotted]:
         figure = Figure([trace])
-        match = self._match(figure, self._written)
-        if (held := self._held) and not match and pause_ms < HOLD_MS:
-            self._held = held._replace(match=self._match(held.figure, [*self._written, figure]))
+        found = self._matches(figure, self._written)
+        if (held := self._held) and not found and pause_ms < HOLD_MS:
+            self._held = held._replace(matches=self._matches(held.figure, [*self._written, figure]))
         done = self.release()
-        self._held = Spotted(number, trace, pause_ms, figure, match)
-        return done if match else done + self.release()
+        self._held = Spotted(number, trace, pause_ms, figure, found)
+        return done if found else done + self.release()
 
     def release(self) -> list[Spotted]:
         held, self._held = self._held, None
-        if held and not held.match:
+        if held and all(match.shape in _OFTEN_WRITING for match in held.matches):
             self._written.append(held.figure)
             del self._written[:-_REMEMBERED]
         return [held] if held else []
 
-    def _match(self, figure: Figure, written: list[Figure]) -> Match | None:
-        found = matches(self._grammar, figure, Surroundings(figure, written), self._shapes)
-        return found[0] if found else None
+    def _matches(self, figure: Figure, written: list[Figure]) -> list[Match]:
+        rules = self._sieve(figure)
+        if not rules:
+            return []
+        found = matches(self._grammar, figure, Surroundings(figure, written), rules)
+        # A line through a word, if drawn from the right, is also a perfect backspace.
+        return sorted(found, key=lambda match: match.shape != "strike-out")
+
+
+def shapes_in(traces: Iterable[tuple[Trace, float]], gestures: Gestures) -> list[str]:
+    """The gestures among traces, each given with the pause before it."""
+    spotter = Spotter(gestures)
+    spotted = [each for trace, pause_ms in traces for each in spotter.add(trace, 0, pause_ms)]
+    best = [each.matches[0].shape for each in spotted + spotter.release() if each.matches]
+    return [shape for shape in best if shape not in _OFTEN_WRITING]

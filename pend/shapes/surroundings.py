@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pend.shapes.geometry import Points, box_of, crossings, distance, overlap, spaced, union
+from pend.events import Box
+from pend.shapes.geometry import Points, crossings, distance, overlap, shares, spaced, union
 from pend.shapes.primitives import Figure, ratio
 
 SURROUNDINGS = ("scale", "gap", "crossings", "above", "covers", "ms")
@@ -25,7 +26,7 @@ class Surroundings:
     @cached_property
     def letter(self) -> float:
         """The height of the taller letters lately; 0 before the first."""
-        heights = sorted(_height(f) for f in self._written[-_RECENT:])
+        heights = sorted([figure.letter for figure in self._written[-_RECENT:]])
         return heights[len(heights) * 7 // 8] if heights else 0.0
 
     @property
@@ -47,7 +48,7 @@ class Surroundings:
 
     @cached_property
     def crossings(self) -> int:
-        return sum(crossings(self._line, line) for line in self._near)
+        return sum(count for _, count in self._crossed)
 
     @cached_property
     def above(self) -> float:
@@ -62,7 +63,7 @@ class Surroundings:
     @cached_property
     def covers(self) -> float:
         """Of the width of the traces that it crosses, the share that the figure spans."""
-        crossed = [box_of(line) for line in self._near if crossings(self._line, line)]
+        crossed = [box for box, count in self._crossed if count]
         if not crossed:
             return 0.0
         box = union(crossed)
@@ -78,13 +79,37 @@ class Surroundings:
 
     @cached_property
     def _near(self) -> list[Points]:
-        box = self._figure.box
-        near = [f for f in self._written if min(overlap(f.box, box)) >= -self.letter]
-        return [spaced(f.points, self._step) for f in near]
+        return [spaced(figure.points, self._step) for figure in self._within(self.letter)]
 
+    @cached_property
+    def _crossed(self) -> list[tuple[Box, int]]:
+        return [
+            (figure.box, crossings(self._line, spaced(figure.points, self._step)))
+            for figure in self._within(0.0)
+        ]
 
-def _height(figure: Figure) -> float:
-    """The height of the letter that a trace belongs to. A bar tells it by its length."""
-    left, top, right, bottom = figure.box
-    is_bar = figure.updown < 0.5 * (right - left)
-    return 0.7 * (right - left) if is_bar else bottom - top
+    def _within(self, reach: float) -> list[Figure]:
+        left, top, right, bottom = self._figure.box
+        left, top, right, bottom = left - reach, top - reach, right + reach, bottom + reach
+        near = [
+            (index, figure)
+            for index, figure in enumerate(self._written)
+            if (box := figure.box)[2] >= left and box[0] <= right
+            if box[3] >= top and box[1] <= bottom
+        ]
+        return [figure for index, figure in near if index >= self._first_in_view]
+
+    @cached_property
+    def _first_in_view(self) -> int:
+        """Where the writer last began again over earlier ink, which is out of mind since."""
+        letter = self.letter
+        tall = [(i, f.box) for i, f in enumerate(self._written) if f.measures[1] > 0.35 * letter]
+        for k in range(len(tall) - 1, 0, -1):
+            (index, box), front = tall[k], tall[k - 1][1][2]
+            if box[0] < front - 1.2 * letter:
+                # One letter may have been left out. Several, or a cursive word, begin anew.
+                run = union([box, *(b for _, b in tall[k + 1 : k + 4] if b[0] < front)])
+                wide = run[2] - run[0] > letter
+                if wide and any(shares(run, earlier, 0.5) for _, earlier in tall[:k]):
+                    return index
+        return 0

@@ -5,6 +5,8 @@ accept or reject. The two together rank better than either.
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +21,7 @@ ACCEPTED = 0.68
 """The acceptance degree below which a drawing is no symbol."""
 
 _OVER_WRITING = 0.24
-_NEAREST = np.array([0.55, 0.3, 0.15])  # the weights of a symbol's three closest samples
+_NEAREST = (0.55, 0.3, 0.15)  # the weights of a symbol's three closest samples
 _UNLIKE = 0.7  # a picture less alike than this is not worth a machine
 _RIVAL = 0.07  # nor is one that far behind the best
 
@@ -42,7 +44,8 @@ class Symbols:
     def __init__(self, symbols: Iterable[Symbol] = ()) -> None:
         self._symbols = list(symbols)
         self._sketches = [[sketch_of(ink) for ink in each.samples] for each in self._symbols]
-        self._pictures = [np.array([s.picture for s in each]) for each in self._sketches]
+        self._pictures = np.array([sketch.picture for each in self._sketches for sketch in each])
+        self._spans = list(pairwise([0, *accumulate(map(len, self._sketches))]))
         counts = [len(ink.traces) for each in self._symbols for ink in each.samples]
         self.most_traces = max(counts) + 2 if counts else 0
         """A drawing with more traces than this is no symbol."""
@@ -57,13 +60,16 @@ class Symbols:
 
     def ranked(self, drawing: Sketch, unlike: float = _UNLIKE) -> list[Likeness]:
         """Up to three symbols that the drawing could be, best first."""
-        alike = [pictures @ drawing.picture for pictures in self._pictures]
-        nearness = [_of_nearest(each.tolist()) for each in alike]
-        floor = max(unlike, max(nearness, default=0) - _RIVAL)
+        every = (self._pictures @ drawing.picture).tolist() if self._symbols else []
+        if max(every, default=-1.0) < unlike:
+            return []
+        alike = [every[first:end] for first, end in self._spans]
+        nearness = [_of_nearest(each) for each in alike]
+        floor = max(unlike, max(nearness) - _RIVAL)
         found = []
-        for index in np.argsort(nearness)[::-1][:3]:
+        for index in _best_three(nearness):
             if nearness[index] >= floor:
-                samples = [self._sketches[index][i] for i in np.argsort(-alike[index])[:3]]
+                samples = [self._sketches[index][i] for i in _best_three(alike[index])]
                 accepted = _of_nearest([acceptance(sample, drawing) for sample in samples])
                 score = nearness[index] + accepted
                 found.append(Likeness(self._symbols[index], accepted, score))
@@ -72,5 +78,8 @@ class Symbols:
 
 def _of_nearest(values: list[float]) -> float:
     best = sorted(values, reverse=True)[:3]
-    weights = _NEAREST[: len(best)]
-    return float(weights @ best / weights.sum())
+    return sum(map(mul, _NEAREST, best)) / sum(_NEAREST[: len(best)])
+
+
+def _best_three(values: list[float]) -> list[int]:
+    return sorted(range(len(values)), key=values.__getitem__, reverse=True)[:3]

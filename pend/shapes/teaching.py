@@ -10,7 +10,7 @@ from pend.ink.types import Ink
 from pend.shapes.bindings import configured
 from pend.shapes.geometry import points_of
 from pend.shapes.primitives import Figure
-from pend.shapes.spotter import Spotter
+from pend.shapes.spotter import shapes_in
 from pend.shapes.symbol import Symbol
 from pend.shapes.symbols import Symbols
 
@@ -70,9 +70,8 @@ def _as_writing(words: Sequence[Word]) -> Iterator[str]:
 
 
 def _as_gesture(ink: Ink) -> Iterator[str]:
-    spotter = Spotter(configured())
-    spotted = [s for trace in ink.traces if len(trace) for s in spotter.add(trace)]
-    return (f"the gesture {s.match.shape}" for s in spotted + spotter.release() if s.match)
+    traces = [(trace, 0.0) for trace in ink.traces if len(trace)]
+    return (f"the gesture {shape}" for shape in shapes_in(traces, configured()))
 
 
 def _as_symbol(ink: Ink, symbols: Symbols, least: float = 0.75) -> Iterator[str]:
