@@ -6,6 +6,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from pend.jit_cache import KernelCache
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
@@ -23,6 +25,9 @@ def kernel(function: _Function) -> _Function:
         compiled = numba.njit(cache=True, no_cfunc_wrapper=True, **options)(function)
     except RuntimeError:  # no folder is writable, so every start compiles
         compiled = numba.njit(**options)(function)
+    else:
+        if hasattr(compiled, "_cache"):  # not with NUMBA_DISABLE_JIT
+            compiled._cache = KernelCache(function)
     _kernels.append(compiled)
     return cast(_Function, compiled)
 

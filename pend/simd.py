@@ -1,4 +1,4 @@
-"""A vector of float32 for kernels, as wide as this processor's registers.
+"""Vectors of float32 and int32 for kernels, as wide as this processor's registers.
 
 numba vectorises simple loops by itself, but not a matrix product that must keep its sums in
 registers. Nothing here checks bounds: an index counts elements from the start of a contiguous
@@ -26,15 +26,21 @@ def _lanes() -> int:
 LANES = _lanes()
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _WORDS = ir.VectorType(ir.IntType(32), LANES)
+_PAIR_INSTRUCTION = {
+    8: ("+avx2", "llvm.x86.avx2.pmadd.wd"),
+    16: ("+avx512bw", "llvm.x86.avx512.pmaddw.d.512"),
+}
 
 
 class _Vector(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name=f"float32x{LANES}")
+    def __init__(self, lane: str) -> None:
+        super().__init__(name=f"{lane}x{LANES}")
 
 
-_vector = _Vector()
-register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
+_vector, _sums = _Vector("float32"), _Vector("int32")
+register_model(_Vector)(
+    lambda manager, kind: models.PrimitiveModel(manager, kind, _WORDS if kind == _sums else _FLOATS)
+)
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -46,17 +52,16 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _spread(context: Any, builder: Any, value: Any, kind: Any) -> Any:
     if kind == _vector:
         return value
+    if kind == _sums:
+        return builder.sitofp(value, _FLOATS)
     one = context.cast(builder, value, kind, types.float32)
     first = builder.insert_element(ir.Constant(_FLOATS, None), one, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.Constant(_WORDS, None))
 
 
 def _load(_: Any, array: Any, index: Any) -> Any:
-    """Reads float32 or int8."""
-
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        raw = builder.load(_address(context, builder, signature, values), align=1)
-        return builder.sitofp(raw, _FLOATS) if array.dtype == types.int8 else raw
+        return builder.load(_address(context, builder, signature, values), align=1)
 
     return _vector(array, types.intp), emit
 
@@ -83,6 +88,39 @@ def _pick(_: Any, array: Any, index: Any) -> Any:
         return _spread(context, builder, builder.load(builder.gep(data, [values[1]])), array.dtype)
 
     return _vector(array, types.intp), emit
+
+
+def _no_sums(_: Any) -> Any:
+    return _sums(), lambda *_: ir.Constant(_WORDS, None)
+
+
+def _add_pairs(_: Any, sums: Any, weights: Any, at: Any, inputs: Any, index: Any) -> Any:
+    """Adds to each lane its two int8 `weights` times the same two int16 `inputs`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def read(place: int, kind: Any) -> Any:
+            data = context.make_array(signature.args[place])(context, builder, values[place]).data
+            address = builder.gep(data, [values[place + 1]])
+            return builder.load(builder.bitcast(address, kind.as_pointer()), align=1)
+
+        shorts = ir.VectorType(ir.IntType(16), 2 * LANES)
+        own = builder.sext(read(1, ir.VectorType(ir.IntType(8), 2 * LANES)), shorts)
+        pair = builder.insert_element(_WORDS(None), read(3, ir.IntType(32)), ir.IntType(32)(0))
+        pairs = builder.bitcast(builder.shuffle_vector(pair, pair, _WORDS(None)), shorts)
+        feature, name = _PAIR_INSTRUCTION[LANES]
+        if feature in context.codegen().magic_tuple()[2].split(","):
+            kind = ir.FunctionType(_WORDS, [shorts, shorts])
+            instruction = cgutils.get_or_insert_function(builder.module, kind, name)
+            return builder.add(values[0], builder.call(instruction, [own, pairs]))
+        wide = ir.VectorType(ir.IntType(32), 2 * LANES)
+        products = builder.mul(builder.sext(own, wide), builder.sext(pairs, wide))
+        even, odd = (
+            builder.shuffle_vector(products, products, _WORDS(list(range(first, 2 * LANES, 2))))
+            for first in (0, 1)
+        )
+        return builder.add(values[0], builder.add(even, odd))
+
+    return _sums(sums, weights, types.intp, inputs, types.intp), emit
 
 
 def _tanh(_: Any, vector: Any) -> Any:
@@ -130,4 +168,6 @@ load: Callable[[Any, int], Any] = intrinsic(_load)
 store: Callable[[Any, int, Any], None] = intrinsic(_store)
 splat: Callable[[float], Any] = intrinsic(_splat)
 pick: Callable[[Any, int], Any] = intrinsic(_pick)
+no_sums: Callable[[], Any] = intrinsic(_no_sums)
+add_pairs: Callable[[Any, Any, int, Any, int], Any] = intrinsic(_add_pairs)
 tanh: Callable[[Any], Any] = intrinsic(_tanh)

@@ -1,21 +1,26 @@
 """The network's two kinds of layer, with their weights rounded to int8.
 
-In int8 the whole network stays in the processor's second-level cache. Sums are float32.
+In int8 the whole network stays in the processor's second-level cache. Inputs are rounded to int16,
+since a processor multiplies twice as many of those at once as of float32.
 """
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pend.jit import kernel
 from pend.motor.track import Singles
-from pend.simd import LANES, load, pick, splat, store, tanh
+from pend.simd import LANES, add_pairs, load, no_sums, store, tanh
 
 _Bytes = NDArray[np.int8]
+_Shorts = NDArray[np.int16]
 _PANEL = 2 * LANES
+_FULL = 32_000.0
 
 
 class Dense:
-    """`x @ matrix + bias`."""
+    """`x @ matrix + bias`, for an even number of inputs."""
 
     def __init__(self, matrix: Singles, bias: Singles) -> None:
         self._outputs = len(bias)
@@ -48,61 +53,78 @@ def _rounded(matrix: Singles) -> tuple[_Bytes, Singles]:
 
 
 def _in_panels(matrix: _Bytes, columns: int) -> _Bytes:
-    return np.ascontiguousarray(matrix.reshape(len(matrix), -1, columns).swapaxes(0, 1))
+    """Panel by pair of rows by column by the two rows: the order in which weights are read."""
+    pairs = matrix.reshape(len(matrix) // 2, 2, -1, columns)
+    return np.ascontiguousarray(pairs.transpose(2, 0, 3, 1))
 
 
 @kernel
-def _product(x: Singles, panels: _Bytes, scale: Singles, bias: Singles) -> Singles:
+def _in_shorts(x: Singles) -> tuple[_Shorts, Singles]:
+    """Each row in units of its own, which are taken from its length so that no sum overflows."""
+    shorts, units = np.empty(x.shape, np.int16), np.empty(len(x), np.float32)
+    for row in range(len(x)):
+        squares = np.float32(1e-12)
+        for k in range(x.shape[1]):
+            squares += x[row, k] * x[row, k]
+        units[row] = math.sqrt(squares) / _FULL
+        factor = np.float32(1) / units[row]
+        for k in range(x.shape[1]):
+            shorts[row, k] = np.int32(x[row, k] * factor)
+    return shorts, units
+
+
+@kernel
+def _product(inputs: Singles, panels: _Bytes, scale: Singles, bias: Singles) -> Singles:
+    x, units = _in_shorts(inputs)
     rows, depth = x.shape
     width = len(bias)
     out = np.empty((rows, width), np.float32)
-    room = np.empty(depth * _PANEL + LANES, np.float32)
-    start = np.int64(room.ctypes.data) // -4 % LANES  # a load across cache lines costs double
     for panel in range(len(panels)):
-        column = panel * _PANEL
-        for k in range(depth):
-            for half in range(0, _PANEL, LANES):
-                weights = load(panels, (panel * depth + k) * _PANEL + half)
-                store(room, start + k * _PANEL + half, weights * load(scale, column + half))
+        left, right = panel * _PANEL, panel * _PANEL + LANES
         for r0 in range(0, rows, 4):
             # Four rows by two vectors of sums; the last rows may be done twice.
             r1, r2, r3 = min(r0 + 1, rows - 1), min(r0 + 2, rows - 1), min(r0 + 3, rows - 1)
-            a0 = a1 = a2 = a3 = load(bias, column)
-            b0 = b1 = b2 = b3 = load(bias, column + LANES)
-            for k in range(depth):
-                a, b = load(room, start + k * _PANEL), load(room, start + k * _PANEL + LANES)
-                x0, x1 = pick(x, r0 * depth + k), pick(x, r1 * depth + k)
-                x2, x3 = pick(x, r2 * depth + k), pick(x, r3 * depth + k)
-                a0, a1, a2, a3 = a0 + x0 * a, a1 + x1 * a, a2 + x2 * a, a3 + x3 * a
-                b0, b1, b2, b3 = b0 + x0 * b, b1 + x1 * b, b2 + x2 * b, b3 + x3 * b
-            for row, left, right in ((r0, a0, b0), (r1, a1, b1), (r2, a2, b2), (r3, a3, b3)):
-                store(out, row * width + column, left)
-                store(out, row * width + column + LANES, right)
+            a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = no_sums()
+            for k in range(0, depth, 2):
+                a = (panel * depth + k) * _PANEL
+                b = a + 2 * LANES
+                k0, k1, k2, k3 = r0 * depth + k, r1 * depth + k, r2 * depth + k, r3 * depth + k
+                a0, b0 = add_pairs(a0, panels, a, x, k0), add_pairs(b0, panels, b, x, k0)
+                a1, b1 = add_pairs(a1, panels, a, x, k1), add_pairs(b1, panels, b, x, k1)
+                a2, b2 = add_pairs(a2, panels, a, x, k2), add_pairs(b2, panels, b, x, k2)
+                a3, b3 = add_pairs(a3, panels, a, x, k3), add_pairs(b3, panels, b, x, k3)
+            for row, one, other in ((r0, a0, b0), (r1, a1, b1), (r2, a2, b2), (r3, a3, b3)):
+                at, unit = row * width, units[row]
+                store(out, at + left, one * load(scale, left) * unit + load(bias, left))
+                store(out, at + right, other * load(scale, right) * unit + load(bias, right))
     return out
 
 
 @kernel
 def _recur(gates: Singles, panels: _Bytes, scale: Singles) -> Singles:
-    steps, n = len(gates), panels.shape[1]
+    steps, n = len(gates), 2 * panels.shape[1]
     out = np.empty((steps, 2 * n), np.float32)
     total, memory = np.empty(4 * n, np.float32), np.empty(n, np.float32)
+    shown = np.empty(n, np.int16)
     per_direction = len(panels) // 2
     for direction in range(2):
         for step in range(steps):
             t = steps - 1 - step if direction else step
-            last = ((t + 1 if direction else t - 1) * 2 + direction) * n
-            for panel in range(per_direction):
-                a = b = c = d = splat(0.0)
-                for k in range(n if step else 0):
+            for turn in range(per_direction):
+                # To and fro, so that each step begins with the weights that are nearest in cache.
+                panel = per_direction - 1 - turn if step % 2 else turn
+                a = b = c = d = no_sums()
+                for k in range(0, n if step else 0, 2):
                     at = ((direction * per_direction + panel) * n + k) * 4 * LANES
-                    h = pick(out, last + k)
-                    a, b = a + h * load(panels, at), b + h * load(panels, at + LANES)
-                    c = c + h * load(panels, at + 2 * LANES)
-                    d = d + h * load(panels, at + 3 * LANES)
+                    a = add_pairs(a, panels, at, shown, k)
+                    b = add_pairs(b, panels, at + 2 * LANES, shown, k)
+                    c = add_pairs(c, panels, at + 4 * LANES, shown, k)
+                    d = add_pairs(d, panels, at + 6 * LANES, shown, k)
                 j = panel * 4 * LANES
-                for echo in (a, b, c, d):
+                for sums in (a, b, c, d):
                     column = direction * 4 * n + j
-                    store(total, j, load(gates, t * 8 * n + column) + echo * load(scale, column))
+                    echo = sums * load(scale, column) * (1 / _FULL)
+                    store(total, j, load(gates, t * 8 * n + column) + echo)
                     j += LANES
             for j in range(0, n, LANES):
                 cell = (0.5 + 0.5 * tanh(0.5 * load(total, j))) * tanh(load(total, 2 * n + j))
@@ -111,4 +133,7 @@ def _recur(gates: Singles, panels: _Bytes, scale: Singles) -> Singles:
                 store(memory, j, cell)
                 show = 0.5 + 0.5 * tanh(0.5 * load(total, 3 * n + j))
                 store(out, (t * 2 + direction) * n + j, show * tanh(cell))
+            row = out[t, direction * n :]
+            for j in range(n):
+                shown[j] = np.int32(row[j] * np.float32(_FULL))
     return out

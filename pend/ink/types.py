@@ -1,6 +1,7 @@
 """Ink at rest (traces) and ink on the move (samples)."""
 
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -32,12 +33,12 @@ class Ink:
 
     def samples(self) -> Samples:
         """The piece as a pen would report it: each trace, then one lifted sample."""
-        rows = [np.empty((0, 4))]
-        for trace in self.traces:
-            if len(trace):
-                played = np.concatenate([trace, trace[-1:]], dtype=np.float64)
-                pressure = np.nan_to_num(played[:, PRESSURE], nan=1.0)
-                played[:, PRESSURE] = np.clip(pressure, _LIGHTEST_TOUCH, 1.0)
-                played[-1, PRESSURE] = 0.0
-                rows.append(played)
-        return np.concatenate(rows)
+        traces = [trace for trace in self.traces if len(trace)]
+        if not traces:
+            return np.empty((0, 4))
+        parts = [part for trace in traces for part in (trace, trace[-1:])]
+        rows = np.concatenate(parts, dtype=np.float64)
+        # An unknown pressure becomes 1, as fmin ignores NaN.
+        rows[:, PRESSURE] = np.maximum(np.fmin(rows[:, PRESSURE], 1.0), _LIGHTEST_TOUCH)
+        rows[[end - 1 for end in accumulate(len(trace) + 1 for trace in traces)], PRESSURE] = 0.0
+        return rows

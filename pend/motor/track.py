@@ -1,6 +1,7 @@
 """Several traces in one array, which is how the kernels take them."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,7 @@ class Track(NamedTuple):
 
     @classmethod
     def of(cls, traces: Sequence[Floats]) -> "Track":
-        starts = np.zeros(len(traces) + 1, np.int64)
-        np.cumsum([len(trace) for trace in traces], out=starts[1:])
+        starts = np.array([0, *accumulate(map(len, traces))], np.int64)
         return cls(np.concatenate(traces, dtype=np.float64), starts)
 
     def traces(self) -> list[Floats]:

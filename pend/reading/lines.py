@@ -8,8 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
+from pend.jit import kernel
 from pend.motor.normalize import Hand, measure
 from pend.motor.track import Floats, Track
 
@@ -77,14 +76,8 @@ class Line:
         return replace(posed, extents=tuple(posed.measure(every)))
 
     def measure(self, traces: Sequence[Written]) -> list[Extent]:
-        if not traces:
-            return []
-        track = Track.of([trace.smooth for trace in traces])
         cos, sin = math.cos(self.angle) / self.size, math.sin(self.angle) / self.size
-        level = track.points @ np.array([[cos, -sin], [sin, cos]])
-        low = np.minimum.reduceat(level, track.starts[:-1]).tolist()
-        high = np.maximum.reduceat(level, track.starts[:-1]).tolist()
-        return [Extent(*a, *b) for a, b in zip(low, high, strict=True)]
+        return [Extent._make(_extent(trace.smooth, cos, sin)) for trace in traces]
 
     def leads_to(self, trace: Written) -> bool:
         """Whether a trace lies further along this line."""
@@ -145,6 +138,16 @@ def split(traces: Sequence[Written], hand: Hand) -> list[list[Written]]:
                 line = Line()
             line, fresh = line.extended(verdict.new_line or verdict.same_line, hand), []
     return lines
+
+
+@kernel
+def _extent(points: Floats, cos: float, sin: float) -> tuple[float, float, float, float]:
+    left = top = math.inf
+    right = bottom = -math.inf
+    for i in range(len(points)):
+        x, y = cos * points[i, 0] + sin * points[i, 1], cos * points[i, 1] - sin * points[i, 0]
+        left, top, right, bottom = min(left, x), min(top, y), max(right, x), max(bottom, y)
+    return left, top, right, bottom
 
 
 def _dwarfs(new: Extent, old: Sequence[Extent]) -> bool:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pend.allographs.network import Lattice
-from pend.events import Word
-from pend.ink.types import MS, Trace
+from pend.events import Box, Word
+from pend.ink.types import MS, Trace, X, Y
+from pend.jit import kernel
 from pend.model import Model, Perception
 from pend.motor.movement import smooth
 from pend.motor.normalize import Hand, Pose
@@ -57,7 +58,7 @@ class Skill:
     def read(self, stretch: Stretch) -> tuple[list[Read], Pose]:
         perception = self.perceive(stretch)
         every = perception.movement.strokes
-        first = int(np.argmax(every.trace >= len(stretch.lead_in)))
+        first = int((every.trace >= len(stretch.lead_in)).argmax())
         strokes = Strokes(*(column[first:] for column in every))
         owners = strokes.trace.tolist()
         context, words = stretch.context, []
@@ -65,15 +66,14 @@ class Skill:
         for found in self.decoder.decode(lattice, strokes, context, stretch.one_word):
             places = sorted(set(owners[found.first : found.end]) - {PEN_UP})
             traces = tuple(stretch.traces[place - len(stretch.lead_in)] for place in places)
-            points = np.concatenate([trace.samples for trace in traces])
-            left, top, right, bottom = (*points.min(0)[:MS].tolist(), *points.max(0)[:MS].tolist())
+            points = np.concatenate([trace.samples for trace in traces], dtype=np.float64)
             text, confidence = found.alternatives[0]
             word = Word(
                 text,
                 found.literal,
                 confidence,
                 found.alternatives,
-                box=(left, top, right, bottom),
+                box=_box(points),
                 traces=tuple(sorted(trace.number for trace in traces)),
                 space_before=needs_space(context, text, self.language),
             )
@@ -84,3 +84,12 @@ class Skill:
 
 def followed_by(context: str, words: Sequence[Word]) -> str:
     return (context + "".join(" " * word.space_before + word.text for word in words))[-_CONTEXT:]
+
+
+@kernel
+def _box(points: Trace) -> Box:
+    left, top, right, bottom = points[0, X], points[0, Y], points[0, X], points[0, Y]
+    for i in range(len(points)):
+        left, right = min(left, points[i, X]), max(right, points[i, X])
+        top, bottom = min(top, points[i, Y]), max(bottom, points[i, Y])
+    return left, top, right, bottom

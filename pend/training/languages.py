@@ -16,9 +16,10 @@ import wordfreq
 from pend.allographs.alphabet import can_spell, composed, spelling
 from pend.errors import PendError
 from pend.training.phrases import LANGUAGES, Phrases, sentences
-from pend.words.language import Bigrams, save_language
+from pend.words.language import save_language
 from pend.words.lexicon import Case, packed
 from pend.words.ngrams import form_model
+from pend.words.path import Bigrams
 
 _SPELLING_LISTS = {
     "en": {"american-english": "wamerican", "british-english": "wbritish"},

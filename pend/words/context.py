@@ -4,12 +4,10 @@ import re
 
 import numpy as np
 
-from pend.motor.track import Floats
-
 _LOWER, _CAPITAL, _UPPER, _NUMBER, _OTHER, _SENTENCE, _NOTHING = range(7)
 # By what came before (rows) and how the word is written (columns): the logarithm of how much
 # likelier that is than for a word on its own.
-_FOLLOWS = np.array(
+CASES = np.array(
     [
         [0.2, -0.7, -1.5, -0.3, 0.0],
         [-0.2, 0.9, -0.3, 0.2, 0.0],
@@ -25,9 +23,14 @@ _CLOSING = re.compile(r"[,.;:!?)\]}]+[\"']?$|,")
 _SPACED_IN_FRENCH = (";", ":", "!", "?")
 
 
-def case_bonus(before: list[str], after: list[str]) -> Floats:
-    """For each pair of a word before (empty for none) and a word after."""
-    return _FOLLOWS[[_as_context(word) for word in before]][:, [_kind(word) for word in after]]
+def kind_and_role(word: str) -> tuple[int, int]:
+    """The column of CASES for a word, and the row for the word after it."""
+    if word.isalpha() and word[0].islower():
+        return _LOWER, _LOWER
+    kind = _kind(word)
+    if not word:
+        return kind, _NOTHING
+    return kind, _SENTENCE if kind != _UPPER and _SENTENCE_END.search(word) else kind
 
 
 def last_word(text: str) -> str:
@@ -50,10 +53,3 @@ def _kind(word: str) -> int:
     if core[:1].isupper():
         return _UPPER if core[1:].isupper() else _CAPITAL
     return _LOWER if core[:1].islower() else _OTHER
-
-
-def _as_context(word: str) -> int:
-    if not word:
-        return _NOTHING
-    kind = _kind(word)
-    return _SENTENCE if kind != _UPPER and _SENTENCE_END.search(word) else kind

@@ -18,10 +18,8 @@ def mismatch(word: str, above: float, below: float) -> float:
         return 0.0
     wrong = 0.0
     for reach, stems, flat in ((above, _ASCENDING, _FLAT_TOP), (below, _DESCENDING, _FLAT_BOTTOM)):
-        if not stems.isdisjoint(word):
-            wrong += min(max(1 - reach / _CLEAR, 0.0), 1.0)
-        elif flat.issuperset(word):
-            wrong += min(max(reach / _CLEAR - 1, 0.0), 1.0)
+        if flat.issuperset(word) if reach > _CLEAR else not stems.isdisjoint(word):
+            wrong += min(abs(reach / _CLEAR - 1), 1.0)
     return wrong
 
 

@@ -1,8 +1,8 @@
 """The word decoder: chooses the breaks and the words of a lattice together."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -11,18 +11,19 @@ from pend.allographs.alphabet import BLANK, NAMES, SPACE, composed
 from pend.allographs.network import Lattice
 from pend.events import Alternative
 from pend.motor.strokes import Strokes
-from pend.motor.track import Floats, Indices
 from pend.words import contour
 from pend.words.breaks import Span, spans
 from pend.words.closed import WordList
-from pend.words.context import case_bonus, last_word
+from pend.words.context import CASES, kind_and_role, last_word
 from pend.words.language import Language
 from pend.words.lexicon import NONE
+from pend.words.path import best_path
 from pend.words.restrict import Alphabet
 from pend.words.search import Guess, search
 from pend.words.tuning import Tuning
 
-_SPARE = 5  # guesses beyond those asked for, since the words around may reorder them
+_SPARE = 3  # guesses beyond those asked for, since the words around may reorder them
+_AROUND = "\"'()[],.;:!?"
 
 
 class Found(NamedTuple):
@@ -34,11 +35,17 @@ class Found(NamedTuple):
     literal: str
 
 
-class _Choices(NamedTuple):
-    span: Span
-    texts: list[str]
-    scores: Floats
-    entries: Indices
+class _Candidate(NamedTuple):
+    text: str
+    first: int
+    end: int
+    score: float
+    entry: int
+
+    def row(self) -> tuple[int, ...]:
+        """As `best_path` takes it."""
+        last_entry = self.entry if self.text[-1:].isalpha() else NONE
+        return self.first, self.end, self.entry, last_entry, *kind_and_role(self.text)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,24 +65,32 @@ class Decoder:
             lattice = self.alphabet.narrow(lattice)
         whole = [Span(0, len(lattice), 0.0)]
         bias = 0.0 if self.literal else self.tuning.per_break
-        choices = [
-            self._choices(lattice, strokes, span)
-            for span in (whole if one_word else spans(lattice, bias))
-        ]
         before = last_word(context)
         entry = self.language.lexicon.entry(before.lstrip("\"'([")) if before else NONE
-        start = _Choices(Span(-1, -1, 0.0), [before], np.zeros(1), np.array([entry]))
-        path, chances = self._best_path([start, *choices], len(lattice))
-        return [self._found(lattice, choices, chances[1:], i - 1, pick) for i, pick in path]
+        candidates = [_Candidate(before, -1, -1, 0.0, entry)]
+        for span in whole if one_word else spans(lattice, bias):
+            candidates += self._candidates(lattice, strokes, span)
+        linked = not (self.literal or self.word_list)
+        path, chances = best_path(
+            np.array([each.row() for each in candidates]),
+            np.array([each.score for each in candidates]),
+            self.language.bigrams,
+            linked * self.tuning.bigrams,
+            linked * self.tuning.case * CASES,
+            self.tuning.temperature,
+        )
+        rated = list(zip(candidates, chances.tolist(), strict=True))[1:]
+        names = lattice.argmax(axis=1).tolist()
+        return [self._found(candidates[i], rated, names) for i in path.tolist()]
 
-    def _choices(self, lattice: Lattice, strokes: Strokes, span: Span) -> _Choices:
-        own, count = lattice[span.first : span.end], self.top + _SPARE
+    def _candidates(self, lattice: Lattice, strokes: Strokes, span: Span) -> list[_Candidate]:
+        first, end, score = span
+        own, count, tuning = lattice[first:end], self.top + _SPARE, self.tuning
         if self.word_list:
             guesses = self.word_list.search(own, count)
+        elif self.literal:
+            guesses = search(own, self.language, replace(tuning, weight=0.0, per_letter=0.0), count)
         else:
-            tuning = (
-                replace(self.tuning, weight=0.0, per_letter=0.0) if self.literal else self.tuning
-            )
             guesses = search(own, self.language, tuning, count)
         by_text: dict[str, Guess] = {}
         for guess in guesses:
@@ -83,19 +98,23 @@ class Decoder:
             if text and (self.word_list or not self.alphabet or self.alphabet.allows(text)):
                 by_text.setdefault(text, guess)
         if not by_text:
-            text, score = self._least_bad(own)
-            by_text[text] = Guess(text, score, NONE)
-        scores = np.array([guess.score for guess in by_text.values()]) + span.score
-        if len(by_text) > 1 and not self.literal:
-            part = slice(span.first, span.end)
-            reach = contour.reach(strokes.knots[part], strokes.trace[part])
-            scores -= [self.tuning.contour * contour.mismatch(text, *reach) for text in by_text]
-        return _Choices(span, list(by_text), scores, np.array([g.entry for g in by_text.values()]))
+            text, least = self._least_bad(own)
+            return [_Candidate(text, first, end, score + least, NONE)]
+        above, below = contour.reach(strokes.knots[first:end], strokes.trace[first:end])
+        weight = 0.0 if self.literal else tuning.contour
+        cased = () if self.literal else self.language.own_cased
+        candidates = []
+        for text, guess in by_text.items():
+            total = score + guess.score - weight * contour.mismatch(text, above, below)
+            if cased and text.strip(_AROUND) in cased:
+                total += tuning.own_case
+            candidates.append(_Candidate(text, first, end, total, guess.entry))
+        return candidates
 
     def _written(self, names: str) -> str:
         text = composed(names)
         if self.language.respellings and not self.literal and not self.alphabet:
-            core = text.strip("\"'()[],.;:!?")
+            core = text.strip(_AROUND)
             if right := self.language.respellings.get(core.lower()):
                 cased = right.upper() if core.isupper() else right.capitalize()
                 return text.replace(core, right if core.islower() else cased)
@@ -110,69 +129,22 @@ class Decoder:
                 return text, float(lattice[:, BLANK].sum() + gain[name])
         return self.alphabet.first if self.alphabet else ".", float(lattice[:, BLANK].sum())
 
-    def _link(self, before: _Choices, after: _Choices) -> Floats:
-        if self.literal or self.word_list:
-            return np.zeros((len(before.texts), len(after.texts)))
-        entries = before.entries.copy()
-        entries[[not text[-1:].isalpha() for text in before.texts]] = NONE
-        bigrams = self.language.bigrams.between(entries, after.entries)
-        cases = case_bonus(before.texts, after.texts)
-        return self.tuning.bigrams * bigrams + self.tuning.case * cases
-
-    def _best_path(
-        self, choices: list[_Choices], frames: int
-    ) -> tuple[list[tuple[int, int]], list[Floats]]:
-        """The best (choices, pick) for each word, and every pick's probability over all paths."""
-        heat = self.tuning.temperature
-        ending: dict[int, list[int]] = defaultdict(list, {-1: [0]})
-        best, forward = [choices[0].scores], [choices[0].scores]
-        links: list[list[tuple[int, Floats]]] = [[]]
-        for j, after in enumerate(choices[1:], 1):
-            links.append([(i, self._link(choices[i], after)) for i in ending[after.span.first - 1]])
-            top = total = np.full(len(after.texts), -np.inf)
-            for i, link in links[j]:
-                top = np.maximum(top, (best[i][:, None] + link).max(axis=0))
-                total = np.logaddexp(total, np.logaddexp.reduce(forward[i][:, None] + link / heat))
-            best.append(top + after.scores)
-            forward.append(total + after.scores / heat)
-            ending[after.span.end].append(j)
-
-        backward = [
-            np.full(len(c.texts), 0.0 if c.span.end == frames else -np.inf) for c in choices
-        ]
-        for j in reversed(range(len(choices))):
-            for i, link in links[j]:
-                onward = (link + choices[j].scores) / heat + backward[j]
-                backward[i] = np.logaddexp(backward[i], np.logaddexp.reduce(onward, axis=1))
-        chances = [np.exp(f + b - backward[0]) for f, b in zip(forward, backward, strict=True)]
-
-        path = []
-        ways = [(j, best[j]) for j in ending[frames]]
-        while True:
-            j, scores = max(ways, key=lambda way: way[1].max())
-            if j == 0:
-                return path[::-1], chances
-            path.append((j, int(scores.argmax())))
-            ways = [(i, best[i] + link[:, path[-1][1]]) for i, link in links[j]]
-
     def _found(
-        self, lattice: Lattice, choices: list[_Choices], chances: list[Floats], i: int, pick: int
+        self, word: _Candidate, rated: list[tuple[_Candidate, float]], names: list[int]
     ) -> Found:
-        span, texts = choices[i].span, choices[i].texts
-        chance = dict.fromkeys(texts, 0.0)
-        for other, theirs in zip(choices, chances, strict=True):
-            # Breaks that differ only in who gets a dot give the same word.
-            if abs(other.span.first - span.first) + abs(other.span.end - span.end) <= 3:
-                for text, each in zip(other.texts, theirs.tolist(), strict=True):
-                    if text in chance:
-                        chance[text] += each
-        first = min(chance.pop(texts[pick]), 1.0)
-        others = sorted(chance.items(), key=lambda item: -item[1])[: self.top - 1]
-        ranked = [(texts[pick], first), *((text, min(each, first)) for text, each in others)]
+        _, first, end, _, _ = word
+        # Breaks that differ only in who gets a dot give the same word.
+        near = [each for each in rated if abs(each[0].first - first) + abs(each[0].end - end) <= 3]
+        chance = {other.text: 0.0 for other, _ in near if other.first == first and other.end == end}
+        for other, each in near:
+            if other.text in chance:
+                chance[other.text] += each
+        most = min(chance.pop(word.text), 1.0)
+        others = sorted(chance.items(), key=itemgetter(1), reverse=True)[: self.top - 1]
         alternatives = tuple(
-            Alternative(text, round(each * self.tuning.sureness, 4)) for text, each in ranked
+            Alternative(text, round(min(each, most) * self.tuning.sureness, 4))
+            for text, each in [(word.text, most), *others]
         )
-        names = lattice[span.first : span.end].argmax(axis=1).tolist()
-        greedy = composed("".join(NAMES[name] for name, _ in groupby(names) if name > SPACE))
-        literal = texts[pick] if self.literal else greedy or texts[pick]
-        return Found(span.first, span.end, alternatives, literal)
+        read = [NAMES[name] for name, _ in groupby(names[first:end]) if name > SPACE]
+        literal = word.text if self.literal else composed("".join(read)) or word.text
+        return Found(first, end, alternatives, literal)

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from pend.allographs.alphabet import can_spell
 from pend.errors import PendError
-from pend.words.language import DEFAULT, Bigrams, load_language, save_language
+from pend.words.language import DEFAULT, load_language, save_language
 from pend.words.lexicon import Case
+from pend.words.path import Bigrams
 
 MOST_WORDS = 400_000
 _COMPOUNDING = -6.0

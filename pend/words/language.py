@@ -5,42 +5,22 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from pend.allographs.alphabet import composed, spelling
 from pend.arrays import load_arrays, save_arrays
 from pend.errors import PendError
-from pend.jit import kernel
 from pend.model import MODELS
-from pend.motor.track import Floats, Indices, Singles
+from pend.motor.track import Singles
 from pend.paths import data_dir
-from pend.words.lexicon import NONE, Case, Lexicon, packed
+from pend.words.lexicon import Case, Lexicon, packed
 from pend.words.ngrams import letter_model
+from pend.words.path import Bigrams
 
 FORMAT_VERSION = 1
 DEFAULT = "en"
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,31}")
-
-
-class Bigrams(NamedTuple):
-    """How much likelier, as a logarithm, an entry is after another than anywhere."""
-
-    starts: Indices
-    """Entry `e` is followed by `following[starts[e] : starts[e + 1]]`, in rising order."""
-    following: Indices
-    bonus: Singles
-    otherwise: Singles
-    """For each entry, the bonus of any word not listed after it."""
-
-    @classmethod
-    def none(cls) -> "Bigrams":
-        nothing = np.zeros(0, np.float32)
-        return cls(np.zeros(1, np.int64), np.zeros(0, np.int64), nothing, nothing)
-
-    def between(self, before: Indices, after: Indices) -> Floats:
-        return _between(*self, before, after)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +33,15 @@ class Language:
     """The log-probability that a word runs straight on into another."""
     respellings: Mapping[str, str] = field(default_factory=dict)
     """Words with letters that have no allograph (ø, œ), by the look-alikes they are read as."""
+    own_cased: frozenset[str] = frozenset()
+    """The user's words with capitals inside, since the lexicon does not know where those stand."""
 
     def with_own(self, words: Iterable[str]) -> "Language":
         own = list(words)
         respellings = {**self.respellings, **_respellings(own)}
-        return replace(self, lexicon=self.lexicon.with_own(own), respellings=respellings)
+        cased = self.own_cased | {word for word in own if word[1:] != word[1:].lower()}
+        lexicon = self.lexicon.with_own(own)
+        return replace(self, lexicon=lexicon, respellings=respellings, own_cased=cased)
 
 
 def installed() -> dict[str, Path]:
@@ -131,28 +115,3 @@ def _load(path: Path, _modified: int) -> Language:
 def _respellings(words: Iterable[str]) -> dict[str, str]:
     pairs = ((composed(spelling(word.lower())), word.lower()) for word in words)
     return {read: word for read, word in pairs if read != word}
-
-
-@kernel
-def _between(
-    starts: Indices,
-    following: Indices,
-    bonus: Singles,
-    otherwise: Singles,
-    before: Indices,
-    after: Indices,
-) -> Floats:
-    table = np.zeros((len(before), len(after)))
-    for i in range(len(before)):
-        entry = before[i]
-        for j in range(len(after) if NONE < entry < len(otherwise) else 0):
-            low, high = starts[entry], starts[entry + 1]
-            while low < high:
-                middle = (low + high) // 2
-                if following[middle] < after[j]:
-                    low = middle + 1
-                else:
-                    high = middle
-            listed = low < starts[entry + 1] and following[low] == after[j]
-            table[i, j] = bonus[low] if listed else otherwise[entry]
-    return table

@@ -62,13 +62,9 @@ def search(lattice: Lattice, language: Language, tuning: Tuning, count: int) -> 
     """The best `count` readings of the lattice as one word, best first."""
     weights = np.array([tuning.weight, tuning.per_letter, tuning.unknown, language.compounding])
     tables = (*language.lexicon, language.letters, language.forms, weights)
-    names, scores, entries = _search(lattice, tables, max(tuning.beam, count), tuning.margin)
-    guesses = []
-    for i in np.argsort(-scores, kind="stable")[:count].tolist():
-        if scores[i] > NEVER / 2:
-            spelt = names[i].tobytes().rstrip(b"\0").decode("ascii").translate(NAMES)
-            guesses.append(Guess(spelt, float(scores[i]), int(entries[i])))
-    return guesses
+    names, scores, entries = _search(lattice, tables, max(tuning.beam, count), tuning.margin, count)
+    spelt = names.tobytes().decode("ascii").translate(NAMES).split(NAMES[BLANK])
+    return list(map(Guess, spelt, scores.tolist(), entries.tolist()))
 
 
 _Tables = tuple[Links, Singles, Singles, Bytes, Singles, Singles, Floats]
@@ -76,8 +72,9 @@ _Tables = tuple[Links, Singles, Singles, Bytes, Singles, Singles, Floats]
 
 @kernel
 def _search(
-    lattice: Lattice, tables: _Tables, width: int, margin: float
+    lattice: Lattice, tables: _Tables, width: int, margin: float, wanted: int
 ) -> tuple[Bytes, Floats, Indices]:
+    """The names of the best readings, each followed by BLANK; their scores; their entries."""
     frames, classes = lattice.shape
     tried = 12  # names a frame
     links = np.empty((min(frames * width * tried + 1, _MOST_PREFIXES), _NODE + _PATHS), np.int32)
@@ -128,27 +125,31 @@ def _search(
         alive = 0
         for i in range(count):
             p = touched[i]
-            score[p, _ENDS_BLANK], score[p, _ENDS_NAME] = (
-                score[p, _NEXT_BLANK],
-                score[p, _NEXT_NAME],
-            )
+            score[p, _ENDS_BLANK] = score[p, _NEXT_BLANK]
+            score[p, _ENDS_NAME] = score[p, _NEXT_NAME]
             total = _sum(score[p, _ENDS_BLANK], score[p, _ENDS_NAME]) + score[p, _PRIOR]
             alive = _rank(beam, totals, alive, p, total)
         while totals[alive - 1] < totals[0] - margin:
             alive -= 1
 
-    names = np.zeros((alive, frames + 1), np.uint8)
-    scores, entries = np.empty(alive), np.empty(alive, np.int64)
-    forms, weights = tables[5], tables[6]
+    winners, scores = np.zeros(wanted + 1, np.int64), np.zeros(wanted + 1)
+    forms, weights, count = tables[5], tables[6], 0
     for b in range(alive):
         p = beam[b]
-        prior, entries[b] = _end_run(links, score, p, tables)
-        prior = weights[0] * (prior + forms[links[p, _FORM], EDGE]) + weights[1] * links[p, _LENGTH]
-        scores[b] = totals[b] - score[p, _PRIOR] + prior if p else _IMPOSSIBLE
+        prior = _end_run(links, score, p, tables)[0] + forms[links[p, _FORM], EDGE]
+        total = totals[b] - score[p, _PRIOR] + weights[0] * prior + weights[1] * links[p, _LENGTH]
+        if p and total > NEVER / 2:
+            count = _rank(winners, scores, count, p, total)
+    names, entries = np.zeros(count * (frames + 1), np.uint8), np.empty(count, np.int64)
+    used = 0
+    for b in range(count):
+        p = winners[b]
+        entries[b], length = _end_run(links, score, p, tables)[1], links[p, _LENGTH]
         while p:
-            names[b, links[p, _LENGTH] - 1] = links[p, _NAME]
-            p = links[p, _PARENT]
-    return names, scores, entries
+            names[used + links[p, _LENGTH] - 1] = links[p, _NAME]
+            p = np.int64(links[p, _PARENT])
+        used += length + 1
+    return names[:used], scores[:count], entries
 
 
 @kernel

@@ -13,6 +13,8 @@ class Tuning:
     """The log-probability that a run of letters is not in the lexicon."""
     bigrams: float = 0.4
     case: float = 0.6
+    own_case: float = 2.0
+    """For one of the user's words with its capitals just where the user has them."""
     contour: float = 0.3
     temperature: float = 1.1
     """Flattens the scores into honest confidences."""

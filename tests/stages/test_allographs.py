@@ -49,7 +49,9 @@ def plain_network(w, activity, lifted):
 
 
 def perceived(model, text):
-    return model.perceive(smooth(Track.of([t[:, :3] for t in write(text).traces]), model.taps), Hand())
+    return model.perceive(
+        smooth(Track.of([t[:, :3] for t in write(text).traces]), model.taps), Hand()
+    )
 
 
 @pytest.mark.parametrize("rows", [1, 3, 4, 9])

@@ -72,7 +72,9 @@ def test_lowpass_is_a_convolution_with_mirrored_ends():
 def test_the_normaliser_finds_the_angle_and_the_size(angle):
     cos, sin = math.cos(angle), math.sin(angle)
     plain = measure(smoothed("handwriting is fun"), Hand())
-    turned = measure(smoothed("handwriting is fun", 7 * np.array([[cos, sin], [-sin, cos]])), Hand())
+    turned = measure(
+        smoothed("handwriting is fun", 7 * np.array([[cos, sin], [-sin, cos]])), Hand()
+    )
     assert turned.angle - plain.angle == pytest.approx(angle, abs=0.03)
     assert turned.size / plain.size == pytest.approx(7, rel=0.1)
 
@@ -104,7 +106,9 @@ def test_an_estimator_that_keeps_erring_loses_its_say():
 def test_strokes_end_at_corners_and_the_lifted_pen_is_one_too():
     strokes = cut(track(line((0, 0), (0.5, 1), (1, 0)), line((2, 0), (2, 1))))
     assert strokes.trace.tolist() == [0, 0, PEN_UP, 1]
-    assert strokes.knots[:, -1] == pytest.approx(np.array([(0.5, 1), (1, 0), (2, 0), (2, 1)]), abs=0.06)
+    assert strokes.knots[:, -1] == pytest.approx(
+        np.array([(0.5, 1), (1, 0), (2, 0), (2, 1)]), abs=0.06
+    )
 
 
 def test_a_late_dot_is_moved_to_its_letter():

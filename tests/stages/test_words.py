@@ -10,6 +10,7 @@ from pend.words.decoder import Decoder
 from pend.words.language import load_language
 from pend.words.lexicon import NONE, Lexicon
 from pend.words.ngrams import LETTERS
+from pend.words.path import best_path
 from pend.words.restrict import Alphabet
 from pend.words.search import search
 from pend.words.tuning import Tuning
@@ -63,14 +64,34 @@ def test_letter_probabilities_add_up():
     assert np.exp(letters).sum(axis=1) == pytest.approx(1, abs=1e-3)
 
 
-def test_bigrams_are_a_sparse_table():
-    english = load_language("en")
+@pytest.mark.parametrize("seed", range(4))
+def test_the_best_path_and_the_chances_are_those_of_all_readings(seed):
+    random, english = np.random.default_rng(seed), load_language("en")
     starts, following, bonus, otherwise = english.bigrams
-    entries = np.array([english.lexicon.entry(w) for w in ("of", "the", "new", "york", "zebra")])
-    for before, row in zip(entries, english.bigrams.between(entries, entries), strict=True):
-        own = slice(starts[before], starts[before + 1])
+    entries = [-1, *(english.lexicon.entry(w) for w in ("of", "the", "new", "york", "zebra"))]
+    runs = [(-1, -1), *[(0, 2), (0, 5), (3, 5), (0, 9), (3, 9), (6, 9)] * 2]
+    runs.sort(key=lambda run: run[1])
+    rows = [(*run, *random.choice(entries, 2), *random.integers(5, size=2)) for run in runs]
+    scores, cases = random.normal(size=len(rows)), random.normal(size=(5, 5))
+
+    def link(one, other):
+        own = slice(starts[one[3]], starts[one[3] + 1])
         listed = dict(zip(following[own], bonus[own], strict=True))
-        assert row.tolist() == [listed.get(after, otherwise[before]) for after in entries]
+        bigram = listed.get(other[2], otherwise[one[3]]) if one[3] >= 0 else 0
+        return 0.5 * bigram + cases[one[5], other[4]]
+
+    def readings(i):
+        if rows[i][1] == 9:
+            yield (), 0.0
+        for j in (j for j, row in enumerate(rows) if row[0] == rows[i][1] + 1):
+            for rest, score in readings(j):
+                yield (j, *rest), link(rows[i], rows[j]) + scores[j] + score
+
+    every = dict(readings(0))
+    path, chances = best_path(np.array(rows), scores, english.bigrams, 0.5, cases, 2.0)
+    assert tuple(path) == max(every, key=every.get)
+    mass = [sum(np.exp(s / 2) for r, s in every.items() if j in (0, *r)) for j in range(len(rows))]
+    assert chances == pytest.approx(np.array(mass) / mass[0], rel=1e-4)
 
 
 def test_the_lexicon_decides_a_doubtful_letter():
