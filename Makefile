@@ -37,5 +37,5 @@ $(RUNTIME): pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(TOOLS): pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.[$(EXTRAS)]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]'
 	touch $@ $(RUNTIME)

@@ -37,7 +37,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     if not (args.words and args.text):
         print("pend: using synthetic ink; name real ink with --words and --text", file=sys.stderr)

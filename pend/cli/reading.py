@@ -1,7 +1,6 @@
 """What `recognize` and `evaluate` have in common."""
 
 import argparse
-import os
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -37,7 +36,6 @@ def positive(text: str) -> int:
 
 
 def make_recognizer(args: argparse.Namespace) -> "Recognizer":
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from pend import jit
     from pend.recognizer import Recognizer
 
