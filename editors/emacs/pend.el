@@ -38,7 +38,7 @@
 (defvar pend-mode)
 (defvar pend--client (format "emacs-%d" (emacs-pid)))
 (defvar pend--status nil "What the daemon last said of itself; nil while there is none.")
-(defvar pend--focused nil "Non-nil if Emacs has the focus, as far as it can tell.")
+(defvar pend--wanted nil "Non-nil if Emacs has claimed the pen, and not released it.")
 (defvar pend--claimed nil "Non-nil if no other client has claimed the pen since Emacs did.")
 (defvar pend--known nil "The context that the daemon has, with its buffer.")
 (defvar pend--writing nil "Non-nil while a word for Emacs is under the pen.")
@@ -86,26 +86,30 @@
 
 (defun pend--claim ()
   "Have the words sent to this Emacs."
-  (setq pend--focused t pend--claimed t pend--known nil)
+  (setq pend--wanted t pend--claimed t pend--known nil)
   (pend-bridge-send :op "claim" :client pend--client)
   (pend--send-context))
 
 (defun pend--release (&rest _)
   "Let the words go elsewhere."
-  (setq pend--focused nil pend--claimed nil)
+  (setq pend--wanted nil pend--claimed nil)
   (pend--hide-ghost)
   (pend-bridge-send :op "release" :client pend--client))
 
 (defun pend--key-pressed ()
   "Claim the pen.  A key proves the focus, also where the terminal reports none."
-  (unless pend--claimed
+  ;; The wheel also turns over a window that lacks the focus.
+  (unless (or pend--claimed (consp last-command-event))
     (pend--claim)))
+
+(defun pend--focus-states ()
+  "Return the `frame-focus-state' of each frame."
+  ;; The first frame of a daemon is on no screen.
+  (mapcar #'frame-focus-state (if (daemonp) (remq terminal-frame (frame-list)) (frame-list))))
 
 (defun pend--focus-changed (&rest _)
   "Claim the pen if a frame may have the focus, and else release it."
-  (let ((states (mapcar #'frame-focus-state
-                        ;; The first frame of a daemon is on no screen.
-                        (if (daemonp) (remq terminal-frame (frame-list)) (frame-list)))))
+  (let ((states (pend--focus-states)))
     (cond ((not pend-mode))
           ((or (memq t states) (and states (not (memq nil states)))) (pend--claim))
           (t (pend--release)))))
@@ -143,9 +147,13 @@
              (pend--claim)))
           ((not (pend--ours-p status))
            (when (pend--ours-p previous)
-             (setq pend--claimed nil)))
-          ;; The client that took the claim has left.
-          ((and pend--focused (not pend--claimed)) (pend--claim)))))
+             (setq pend--claimed nil))
+           ;; The client that took the claim has left.
+           (when (and pend--wanted (not pend--claimed) (not (plist-get status :target))
+                      (memq t (pend--focus-states)))
+             (pend--claim)))
+          ;; The claim of this Emacs crossed the news of another's.
+          ((and pend--wanted (not pend--claimed)) (pend--claim)))))
 
 (defun pend--receive (event)
   "Act on EVENT, a message from the bridge."
@@ -171,7 +179,7 @@
 (defun pend-status ()
   "Return \"connected\", \"writing\", \"paused\" or \"offline\"."
   (let ((state (plist-get pend--status :state)))
-    (cond ((member state '(nil "starting")) "offline")
+    (cond ((member state '(nil "starting" "stopping")) "offline")
           (pend--writing "writing")
           ((plist-get pend--status :writing) "connected")
           (t "paused"))))

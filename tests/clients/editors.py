@@ -43,6 +43,9 @@ class Editor:
     def focus(self, gained=True):
         self.keys("-H", "1b", "5b", "49" if gained else "4f")
 
+    def turn_wheel(self):
+        self.keys("-H", *b"\x1b[<65;1;1M".hex(" ").split())
+
     def screen(self, *options):
         return self._tmux("capture-pane", "-p", *options).stdout
 
@@ -73,6 +76,7 @@ class Neovim(Editor):
         settings = self.folder / "init.lua"
         settings.write_text(
             f"vim.opt.runtimepath:prepend({json.dumps(str(ROOT))})\n"
+            "vim.o.mouse = 'a'\n"
             "vim.o.showmode = false\n"  # which would wait three seconds after each message
             "vim.o.statusline = [[%{v:lua.require'pend'.statusline()}]]\n"
             "require('pend').setup({ actions = { shout = function() vim.g.shouted = 1 end } })\n"
@@ -150,7 +154,7 @@ class Emacs(Editor):
             "(setq native-comp-deferred-compilation nil native-comp-jit-compilation nil\n"
             "      make-backup-files nil auto-save-default nil secret nil shouted nil\n"
             f'      auto-mode-alist nil server-name "{self.folder}/socket")\n'
-            "(menu-bar-mode -1) (require 'pend) (pend-mode) (server-start)\n"
+            "(menu-bar-mode -1) (xterm-mouse-mode) (require 'pend) (pend-mode) (server-start)\n"
             '(push (cons "shout" (lambda () (setq shouted 1))) pend-actions)\n'
         )
         return ["emacs", "-Q", "-nw", "-L", ROOT / "editors" / "emacs", "-l", settings]

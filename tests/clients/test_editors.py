@@ -276,6 +276,31 @@ def test_words_follow_the_focus(editor, daemon):
     editor.holds("here")
 
 
+def test_neither_a_last_word_nor_the_wheel_takes_the_pen_back(editor, daemon):
+    editor.focus(False)
+    daemon.await_target(None)
+    daemon.word("late", target=editor.client)
+    editor.holds("late")
+    editor.turn_wheel()
+    daemon.word("later", target=editor.client)
+    editor.holds("late later")
+    assert daemon.request("status")["target"] is None
+    editor.focus()
+    daemon.await_target(editor.client)
+
+
+def test_the_focused_editor_takes_the_pen_that_another_client_left(editor, daemon):
+    editor.focus()
+    editor.type("x")
+    daemon.await_context("x")
+    with daemon.client() as other:
+        other.claim("other")
+        daemon.word("elsewhere")
+    daemon.await_target(editor.client)
+    daemon.word("here")
+    editor.holds("x here")
+
+
 def test_a_key_takes_the_pen_back(editor, daemon):
     with daemon.client() as other:
         other.claim("other")

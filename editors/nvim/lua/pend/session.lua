@@ -2,6 +2,7 @@
 local bridge = require("pend.bridge")
 local cursor = require("pend.cursor")
 local ghost = require("pend.ghost")
+local keys = require("pend.keys")
 local prompt = require("pend.prompt")
 local text = require("pend.text")
 local words = require("pend.words")
@@ -16,7 +17,8 @@ M.client = ("nvim-%d"):format(vim.fn.getpid())
 M.status = nil
 M.writing = false
 
-local focused = false -- as far as this editor can tell
+local focused -- what the terminal last reported; nil if it reports nothing
+local wanted = false -- this editor has claimed, and not released
 local claimed = false -- and no other client has claimed since
 local known -- the context that the daemon has, with its buffer
 local timer = vim.loop.new_timer()
@@ -46,23 +48,33 @@ function M.moved()
 end
 
 function M.claim()
-  focused, claimed, known = true, true, nil
+  wanted, claimed, known = true, true, nil
   bridge.send({ op = "claim", client = M.client })
   send_context()
 end
 
 --- A key proves the focus, also in a terminal that does not report it.
-function M.key_pressed()
-  if not claimed and not waiting then
+function M.key_pressed(key, typed)
+  if keys.is_from_user(key, typed, focused) and not claimed and not waiting then
     claimed = true
     vim.schedule(M.claim)
   end
 end
 
 function M.release()
-  focused, claimed = false, false
+  wanted, claimed, focused = false, false, nil
   ghost.hide()
   bridge.send({ op = "release", client = M.client })
+end
+
+function M.focus_gained()
+  M.claim()
+  focused = true
+end
+
+function M.focus_lost()
+  M.release()
+  focused = false
 end
 
 local function drain()
@@ -121,7 +133,10 @@ function handlers.status(event)
     end
   elseif event.target ~= M.client then
     claimed = claimed and previous.target ~= M.client
-  elseif focused and not claimed then -- the client that took the claim has left
+    if focused and not claimed and event.target == vim.NIL then -- the other client has left
+      M.claim()
+    end
+  elseif wanted and not claimed then -- this editor's claim crossed the news of another's
     M.claim()
   end
 end
@@ -136,7 +151,7 @@ end
 function M.state()
   if not bridge.running() then
     return ""
-  elseif not M.status or M.status.state == "starting" then
+  elseif not M.status or M.status.state == "starting" or M.status.state == "stopping" then
     return "offline"
   elseif M.status.state == "paused" or (M.status.writing == false and not M.writing) then
     return "paused"
