@@ -12,11 +12,15 @@ from typing import Any
 from aiohttp import WSMsgType, web
 
 from pend.client import Client
+from pend.daemon.log import whereabouts
 from pend.errors import PendError
 from pend.pad.desk import Desk
 from pend.protocol import Message
 
 log = logging.getLogger(__name__)
+
+_BACKLOG = 10_000
+"""A page that is this many events behind is asleep, and gets no more ink until it wakes."""
 
 
 class Visit:
@@ -62,7 +66,9 @@ class Visit:
 
     def _forward(self, events: Client) -> None:
         for event in events.drain():
-            if event["type"] != "ink" or event["source"] != self._name:
+            own = event["type"] == "ink" and event["source"] == self._name
+            stale = event["type"] in ("ink", "preview") and self._outbox.qsize() > _BACKLOG
+            if not (own or stale):
                 self._outbox.put_nowait(event)
 
     async def _send(self) -> None:
@@ -82,8 +88,7 @@ class Visit:
         except PendError as error:
             answer = {"error": str(error)}
         except Exception as error:  # the page waits for every answer
-            # Not the error's own words, which may hold what was written.
-            log.warning("pend: the pad could not answer its page (%s)", type(error).__name__)
+            log.warning("pend: the pad could not answer its page (%s)", whereabouts(error))
             answer = {"error": "the pad could not do that; reload the page"}
         self._outbox.put_nowait({**answer, "type": "answer", "call": number})
 

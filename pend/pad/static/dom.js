@@ -32,12 +32,15 @@ export function action(work, report = say) {
     event?.preventDefault();
     if (busy) return;
     busy = true;
+    const button = event?.submitter ?? event?.currentTarget;
+    button?.setAttribute("aria-busy", true);
     try {
       await work(event);
     } catch (error) {
       report(error.message);
     } finally {
       busy = false;
+      button?.removeAttribute("aria-busy");
     }
   };
 }

@@ -50,7 +50,8 @@ function discard(piece) {
   pieces = pieces.filter((other) => other !== piece);
   piece.label?.remove();
   piece.traces.forEach((trace) => trace.wipe());
-  setTimeout(() => piece.node.remove(), 600);
+  const { node } = piece;
+  setTimeout(() => node.remove(), 600);
   frame ||= requestAnimationFrame(layOut);
 }
 
@@ -100,6 +101,7 @@ function read(event) {
   const { item, removed } = transcript.apply(event);
   const old = pieces.filter((piece) => removed.includes(piece.item));
   [preview, following] = [null, true];
+  $("#restore").hidden = true;
   if (event.type === "gesture") {
     const traces = event.shape === "eraser" ? [] : take(event);
     traces.forEach((trace) => trace.node.classList.add("gesture"));
@@ -143,16 +145,41 @@ function neighbours(piece) {
 
 /** The user has given a word another text, or none. */
 function rewrite(piece, text) {
-  piece.item.text = text;
-  piece.label.className = "word corrected";
-  if (!text) {
+  if (text) {
+    piece.item.text = text;
+    piece.label.className = "word corrected";
+  } else {
+    offerUndo();
     transcript.items = transcript.items.filter((item) => item !== piece.item);
     discard(piece);
     scroller.focus();
-    call("context", { text: transcript.tail }).catch(() => {});
+    tellContext();
   }
   showText();
 }
+
+/** Until the next word is read, a button brings the sheet back as it is now. */
+function offerUndo() {
+  const [items, words] = [[...transcript.items], pieces.filter((piece) => piece.item)];
+  if (!items.length) return;
+  $("#restore").hidden = false;
+  $("#restore").onclick = () => {
+    for (const piece of words) {
+      piece.node.remove();
+      piece.node = $("#sheet > svg").appendChild(svg("g"));
+      piece.traces.forEach((trace) => trace.node.classList.remove("gone"));
+      give(piece, piece.traces);
+      sheet.insertBefore(piece.label, ghost);
+    }
+    [transcript.items, pieces] = [items, [...words, ...pieces.filter((piece) => !piece.item)]];
+    $("#restore").hidden = true;
+    scroller.focus();
+    tellContext();
+    showText();
+  };
+}
+
+const tellContext = () => call("context", { text: transcript.tail }).catch(() => {});
 
 function showText() {
   $("#text").textContent = transcript;
@@ -264,6 +291,7 @@ $("#copy").onclick = action(async () => {
 });
 $("#clear").onclick = action(async () => {
   await call("clear").catch(() => {});
+  offerUndo();
   pieces.forEach(discard);
   [transcript.items, struck, preview] = [[], [], null];
   showText();
