@@ -13,7 +13,7 @@ import numpy as np
 from pend.allographs.alphabet import BLANK, encode
 from pend.jit import kernel
 from pend.kohonen.map import ACTIVE, CELLS
-from pend.motor.features import FEATURES
+from pend.motor.features import FEATURES, SIZED
 from pend.motor.track import Floats, Indices, Singles
 
 # A stroke speaks for an interpretation if its squared distance is below _EVEN, else against it.
@@ -21,7 +21,9 @@ _EVEN, _FLOOR, _UNLIKE = 3.0, 0.1, 12.0
 _PER_ALLOGRAPH = 1.0  # or a letter would always lose to the shorter ones that look like its parts
 _SHARPNESS = 2.0
 # Beside the network, a hypothesis weighs _WEIGHT, and more as its evidence grows.
-_WEIGHT, _GROWTH = 0.03, 0.5
+_WEIGHT, _GROWTH = 0.3, 0.2
+# Strokes with more evidence each than this all but copy a lesson, and overrule the language too.
+_COPY, _PER_COPY = 1.8, 8.0
 _FAINTEST, _HOPELESS = 1e-4, -5.0
 
 
@@ -55,8 +57,8 @@ class Interpretations:
             [first_part[a.name, len(a.cells)] + i for a in allographs for i in range(len(a.cells))],
             np.int64,
         )
-        self._features = np.concatenate(
-            [np.empty((0, FEATURES), np.float32), *(each.features for each in allographs)]
+        self._features = _shapes(
+            np.concatenate([np.empty((0, FEATURES), np.float32), *(a.features for a in allographs)])
         )
         cells = np.concatenate([np.empty(0, np.int64), *(a.cells.ravel() for a in allographs)])
         self._held = np.argsort(cells, kind="stable") // ACTIVE
@@ -76,15 +78,24 @@ class Interpretations:
     def revise(self, lattice: Singles, features: Singles, cells: Indices) -> Singles:
         """The network's lattice with the taught hypotheses mixed in."""
         evidence, activations = self._construct(features, cells, _EVEN)
-        weights = _WEIGHT * activations * np.exp(np.minimum(_GROWTH * evidence, 15))
+        each = (evidence + _PER_ALLOGRAPH) / np.diff(self._part_starts)
+        strength = _GROWTH * evidence + _PER_COPY * np.maximum(each - _COPY, 0)
+        weights = _WEIGHT * activations * np.exp(np.minimum(strength, 15))
         return _mix(lattice, weights, self._part_starts, self._classes, self._class_starts)
 
     def _construct(self, features: Singles, cells: Indices, even: float) -> tuple[Floats, Floats]:
         """The evidence and the activation of each kind of allograph, by its first stroke."""
         table = (self._cell_starts, self._held, self._parts, self._features)
-        distances = _nearest(features, cells, *table, self._part_starts[-1])
+        distances = _nearest(_shapes(features), cells, *table, self._part_starts[-1])
         evidence = _grow(distances, self._part_starts, even, _FLOOR) - _PER_ALLOGRAPH
         return evidence, _compete(_SHARPNESS * evidence, np.diff(self._part_starts))
+
+
+def _shapes(features: Singles) -> Singles:
+    """A lesson is seen alone and the next word in its line, which must not set them apart."""
+    shapes = features.copy()
+    shapes[:, SIZED] = 0
+    return shapes
 
 
 def _starts(sizes: Sequence[int]) -> Indices:

@@ -36,10 +36,13 @@ def run(args: argparse.Namespace) -> None:
     print(f"kept {counted(len(kept), 'lesson')}; practising…", file=sys.stderr)
     for doubt, number in Counter(lesson.doubt for lesson in kept if lesson.doubt).items():
         print(f"not learning from {number}: {doubt}; see `pend profile list`", file=sys.stderr)
+    tell_daemon()
     follower = Follower.of(recognizer)
     study(follower.base.model, follower.profile)
     tell_daemon()
     words = sum(len(lesson.text.split()) for lesson in kept if not lesson.doubt)
+    if not words:
+        raise PendError("no label fits its ink, so nothing was learnt; check the labels")
     print(f"learnt from {counted(words, 'word')}")
 
 

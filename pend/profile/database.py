@@ -27,6 +27,7 @@ _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION}",
     f"PRAGMA user_version = {VERSION}",
 )
+_SIGNS_OF_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
 log = logging.getLogger(__name__)
 
@@ -51,8 +52,11 @@ class Database:
 
     def read(self, query: Callable[[sqlite3.Connection], T], nothing: T) -> T:
         """The result of `query`, or `nothing` if there is no profile."""
-        if not self.path.exists():
-            return nothing
+        try:
+            if not self.path.exists():
+                return nothing
+        except OSError as error:
+            raise self._refused(error.strerror) from None
         try:
             return self._attempt(lambda db: query(db) if self._begin(db, "DEFERRED") else nothing)
         except Damaged:
@@ -96,6 +100,7 @@ class Database:
         try:
             address = f"{self.path.absolute().as_uri()}?mode=rw"
             with closing(sqlite3.connect(address, 30, isolation_level=None, uri=True)) as db:
+                db.text_factory = bytes.decode
                 for pragma in ("synchronous = EXTRA", "secure_delete = ON", "foreign_keys = ON"):
                     db.execute(f"PRAGMA {pragma}")
                 # What is forgotten must leave the disk too. Setting this takes the write lock.
@@ -103,10 +108,11 @@ class Database:
                     db.execute("PRAGMA auto_vacuum = FULL")
                 return work(db)
         except sqlite3.Error as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            if code not in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
+            if getattr(error, "sqlite_errorcode", 0) & 0xFF not in _SIGNS_OF_DAMAGE:
                 raise self._refused(str(error)) from None
             cause = str(error)
+        except UnicodeDecodeError:
+            cause = "some of its text cannot be read"
         except Damaged as error:
             cause = str(error)
         if self.stamp() == before:  # or else another process has dealt with it

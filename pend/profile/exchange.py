@@ -97,7 +97,9 @@ def _lesson(entry: dict[str, Any]) -> Lesson:
     if not 0 <= created < _LAST_DATE:
         raise ValueError(created)
     doubt = _text(entry["doubt"])
-    return Lesson(rows.piece(entry["ink"]), entry["lesson"], entry["kind"], marks, doubt, 0, created)
+    return Lesson(
+        rows.piece(entry["ink"]), entry["lesson"], entry["kind"], marks, doubt, 0, created
+    )
 
 
 def _symbol(entry: dict[str, Any]) -> Symbol:

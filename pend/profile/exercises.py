@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from random import Random
 
@@ -12,38 +13,49 @@ from pend.model import Model
 from pend.motor.movement import analyse, smooth
 from pend.motor.normalize import Hand, upright
 from pend.motor.strokes import PEN_UP
-from pend.motor.synthesis import write
+from pend.motor.synthesis import X_HEIGHT_MM, OwnLetters, write
 from pend.motor.track import Track
 from pend.profile.gradient import Example
 from pend.profile.letters import own_letters
 from pend.profile.marking import Seen, Taught
 from pend.training.distort import distort
 
-# Words alone would teach the network that there are no spaces.
-PAIRED = 0.3
-SYNTHETIC = 0.0
+_SYNTHETIC = 0.35
+_PAIRED = 0.3  # words alone would teach the network that there are no spaces
 _SIZE_KNOWN = 0.4
+_FEWEST_LETTERS = 3  # fewer do not show how large the writing is
+_ENOUGH_TO_INVENT = 8  # different letters
 
 
-def exercises(model: Model, taught: Sequence[Taught], random: Random) -> Iterator[Example]:
+def exercises(
+    model: Model, taught: Sequence[Taught], random: Random, synthesis: bool = True
+) -> Iterator[Example]:
+    """With `synthesis`, some are new words in the writer's own letters."""
     lessons = _rounds(taught, random)
+    words = [each for each in taught if len(each[0]) >= _FEWEST_LETTERS]
+    letters = own_letters((seen, spans) for _, seen, spans in words) if synthesis else {}
+    invented = _invented([text for text, _, _ in words], letters, random)
     while True:
+        if len(letters) >= _ENOUGH_TO_INVENT and random.random() < _SYNTHETIC:
+            track, text = next(invented)
+            yield _example(model, track, _hand(X_HEIGHT_MM, random), text)
+            continue
         text, seen, _ = next(lessons)
         track, size = seen.raw, seen.perception.movement.pose.size
-        if " " not in text and random.random() < PAIRED:
-            other, beside, _ = next(lessons)
+        sized = len(text) >= _FEWEST_LETTERS
+        if sized and " " not in text and random.random() < _PAIRED:
+            other, beside, _ = random.choice(words)
             text, track, size = f"{text} {other}", _side_by_side(seen, beside, random), 1.0
-        track, angle, slant = distort(track, size, random)
-        hand = Hand()
-        if random.random() < _SIZE_KNOWN:
-            hand = Hand.known(0.0, size * random.lognormvariate(0, 0.12), 0.0)
-            hand = hand._replace(trust=np.where([0, 1, 0], hand.trust, Hand().trust))
-        yield _example(model, track, hand, text)
-        if random.random() < SYNTHETIC:
-            if "invented" not in locals():
-                invented = _invented(taught, random)
-            track, text = next(invented)
-            yield _example(model, track, Hand(), text)
+        hand = _hand(size, random) if sized else Hand()
+        yield _example(model, distort(track, size, random)[0], hand, text)
+
+
+def _hand(size: float, random: Random) -> Hand:
+    """As at the first word, or as later on, when the size of the writing is known."""
+    if random.random() >= _SIZE_KNOWN:
+        return Hand()
+    known = Hand.known(0.0, size * random.lognormvariate(0, 0.12), 0.0)
+    return replace(known, trust=np.where([0, 1, 0], known.trust, Hand().trust))
 
 
 def _rounds(taught: Sequence[Taught], random: Random) -> Iterator[Taught]:
@@ -69,11 +81,12 @@ def _side_by_side(one: Seen, other: Seen, random: Random) -> Track:
     return Track.of(traces)
 
 
-def _invented(taught: Sequence[Taught], random: Random) -> Iterator[tuple[Track, str]]:
-    """New words in the writer's own letters, in which letters follow as they did in the lessons."""
-    letters = own_letters((seen, spans) for _, seen, spans in taught)
+def _invented(
+    texts: Sequence[str], letters: OwnLetters, random: Random
+) -> Iterator[tuple[Track, str]]:
+    """Words in which the letters follow each other as they did in the lessons."""
     follows = defaultdict(list)
-    for word in (word for text, _, _ in taught for word in text.split()):
+    for word in (word for text in texts for word in text.split()):
         for before, after in pairwise([" ", *(c for c in word if c in letters), " "]):
             follows[before].append(after)
     while True:

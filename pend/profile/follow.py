@@ -1,8 +1,8 @@
 """Keeps a recogniser's skill up to date with a profile that any process may change."""
 
 import logging
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pend.recognizer import Recognizer
 
 log = logging.getLogger(__name__)
+_UNSEEN = object()
 
 
 class Follower:
@@ -25,13 +26,14 @@ class Follower:
         self.base, self.profile = base, profile
         self.fault: str | None = None
         """Why the profile could not be read the last time."""
-        self._stamp: Hashable = object()
+        self._stamp: Hashable = _UNSEEN
         self._skill = base
         self._words: list[str] = []
         self._decoder = base.decoder
-        self._studied: list[int] = []
+        self._dates: dict[int, float] = {}
+        self._studied: list[int] | None = None
         self._model = base.model
-        self._learnt = Learnt()
+        self._allographs: Sequence[Allograph] = ()
         self._unstudied: dict[int, list[Allograph]] = {}
 
     @staticmethod
@@ -61,17 +63,14 @@ class Follower:
         return bool(self._unstudied)
 
     def _refresh(self) -> None:
+        if self._stamp is _UNSEEN:  # later on, a word would have to wait for it
+            self._relearn_for_new_model()
         self._stamp, self.fault = self.profile.stamp(), None
         try:
-            if self.profile.learnt_for() not in (None, key_of(self.base.model)):
-                log.warning("learning your hand again for a new model")
-                study(self.base.model, self.profile)
-        except PendError as error:  # a profile that cannot be written can still be read
-            log.warning("%s", error)
-        try:
             self._follow_words()
+            self._follow_file()
             self._follow_studies()
-            allographs = [*self._follow_lessons(), *self._learnt.allographs]
+            allographs = [*self._follow_lessons(), *self._allographs]
         except PendError as error:
             log.warning("%s", error)
             self.fault = str(error)
@@ -79,24 +78,36 @@ class Follower:
         skill = replace(self.base, model=self._model, decoder=self._decoder)
         self._skill = with_allographs(skill, allographs)
 
+    def _relearn_for_new_model(self) -> None:
+        with suppress(PendError):  # a profile that cannot be written can still be read
+            if self.profile.learnt_for() not in (None, key_of(self.base.model)):
+                log.warning("learning your hand again for a new model")
+                study(self.base.model, self.profile)
+
     def _follow_words(self) -> None:
         if (words := self.profile.words()) != self._words:
             decoder = self.base.decoder
             self._decoder = replace(decoder, language=decoder.language.with_own(words))
             self._words = words
 
+    def _follow_file(self) -> None:
+        dates = self.profile.lesson_dates()
+        if any(dates.get(number, date) != date for number, date in self._dates.items()):
+            self._studied, self._unstudied = None, {}
+        self._dates = dates
+
     def _follow_studies(self) -> None:
         key = key_of(self.base.model)
         if (studied := self.profile.learnt_from(key)) != self._studied:
-            data = self.profile.learnt(key)
-            learnt = Learnt.unpack(data) if data else None
-            self._studied, self._learnt = (studied, learnt) if learnt else ([], Learnt())
-            self._model = self._learnt.adapted(self.base.model)
-            self._learnt = Learnt(self._learnt.allographs)
+            data = self.profile.learnt(key) if studied else None
+            if not data or not (learnt := Learnt.unpack(data)):
+                studied, learnt = [], Learnt()
+            self._studied, self._allographs = studied, learnt.allographs
+            self._model = learnt.adapted(self.base.model)
 
     def _follow_lessons(self) -> list[Allograph]:
         """The allographs of lessons since the last study, which count at once."""
-        wanted = sorted(set(self.profile.lesson_ids()).difference(self._studied))
+        wanted = sorted(set(self._dates).difference(self._studied or ()))
         wanted = wanted[-MOST_STROKES // 25 :]
         for lesson in self.profile.lessons(set(wanted).difference(self._unstudied)):
             quick = Learnt.of(self.base.model, [lesson], network=False)

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import msgpack
@@ -10,12 +11,13 @@ import numpy as np
 from pend.allographs.alphabet import can_spell
 from pend.allographs.network import Lattice
 from pend.allographs.taught import Allograph, Interpretations
+from pend.errors import PendError
 from pend.kohonen.map import ACTIVE
 from pend.model import Model, Perception
 from pend.motor.features import FEATURES
 from pend.motor.track import Singles
 from pend.profile.lesson import Lesson
-from pend.profile.marking import Taught, see, spans_of
+from pend.profile.marking import Taught, see_lesson, spans_of
 from pend.profile.store import Profile
 from pend.reading.skill import Skill
 
@@ -32,13 +34,17 @@ class Learnt:
     """What to add to the network's weights."""
 
     @classmethod
-    def of(cls, model: Model, lessons: Sequence[Lesson], network: bool = True) -> "Learnt":
+    def of(
+        cls, model: Model, lessons: Sequence[Lesson], network: bool = True, synthesis: bool = True
+    ) -> "Learnt":
         """Without `network` this takes milliseconds a word; with it, seconds in all."""
         taught: list[Taught] = []
         strokes = 0
         for lesson in reversed(lessons):
-            if not lesson.doubt and can_spell(lesson.text) and strokes < MOST_STROKES:
-                seen = see(model, lesson.ink)
+            if lesson.doubt or strokes >= MOST_STROKES:
+                continue
+            with suppress(PendError):  # an imported lesson has not been judged here
+                seen = see_lesson(model, lesson)
                 taught.append((lesson.text, seen, spans_of(lesson, seen.perception)))
                 strokes += len(seen.perception.lattice)
         allographs = [
@@ -52,7 +58,7 @@ class Learnt:
             return cls(allographs)
         from pend.profile.practice import practise  # reading never needs its kernels
 
-        return cls(allographs, practise(model, taught))
+        return cls(allographs, practise(model, taught, synthesis))
 
     def adapted(self, model: Model) -> Model:
         if not self.changes:

@@ -20,6 +20,7 @@ from pend.motor.track import Floats, Track
 from pend.profile.lesson import Lesson, Mark
 from pend.reading.pen import Lifted, Pen
 
+_MOST_SAMPLES, _MOST_STROKES = 100_000, 1500
 # About how many strokes a letter has, where that is far from three.
 _USUAL_STROKES = dict.fromkeys("mwMW", 5.0) | dict.fromkeys("ceijlI1.,'-", 2.0)
 
@@ -53,6 +54,17 @@ def see(model: Model, ink: Ink) -> Seen:
     return Seen(raw, track, model.perceive(track, Hand()))
 
 
+def see_lesson(model: Model, lesson: Lesson) -> Seen:
+    """Raises the reason why this lesson could never be learnt from, if there is one."""
+    if not can_spell(lesson.text):
+        raise PendError("pend has no letter for one of its characters")
+    if sum(map(len, lesson.ink.traces)) <= _MOST_SAMPLES:
+        seen = see(model, lesson.ink)
+        if len(seen.perception.lattice) <= _MOST_STROKES:
+            return seen
+    raise PendError("there is too much ink for one line")
+
+
 def stroke_lines(seen: Seen) -> list[Floats]:
     """The points of each stroke, in the ink's own units."""
     strokes, (points, starts) = seen.perception.movement.strokes, seen.smooth
@@ -62,7 +74,9 @@ def stroke_lines(seen: Seen) -> list[Floats]:
             lines.append(np.array([lines[-1][-1], points[first]]))
         else:
             goes_on = s + 1 < len(strokes.trace) and strokes.trace[s + 1] == trace
-            lines.append(points[first : strokes.sample[s + 1] + 1 if goes_on else starts[trace + 1]])
+            lines.append(
+                points[first : strokes.sample[s + 1] + 1 if goes_on else starts[trace + 1]]
+            )
     return lines
 
 
@@ -87,7 +101,9 @@ def marked(lesson: Lesson, strokes: Strokes, spans: Sequence[Span]) -> Lesson:
         if not can_spell(name):
             raise PendError(f"pend has no letter {name!r}; teach it as a symbol")
         if (at := lesson.text.find(name, at) + len(name)) < len(name):
-            raise PendError(f"the mark {name!r} is not at that place in the label; mend one of them")
+            raise PendError(
+                f"the mark {name!r} is not at that place in the label; mend one of them"
+            )
         down = [place for place in places[max(first, 0) : last + 1].tolist() if place >= 0]
         if not down:
             raise PendError(f"the mark {name!r} has no ink; choose a stroke on the paper")

@@ -10,40 +10,41 @@ from pend.jit import kernel
 from pend.model import Model
 from pend.motor.track import Singles
 from pend.profile.exercises import exercises
-from pend.profile.gradient import Example, Pass, Weights
+from pend.profile.gradient import Example, Pass, Tunable, Weights
 from pend.profile.marking import Taught
 
-FEWEST_LETTERS = 20
-"""Below this, the taught interpretations do the work alone."""
-
-RATE = 4e-4
-ROUNDS = 6
-DROPOUT = 0.1
-BATCH_STROKES = 250
-STEPS = (10, 150)
+_RATE = 1.3e-3
+_KEPT = 0.65  # of the way gone: bold steps, partly taken back, generalise better than timid ones
+_DROPOUT = 0.1
+_BATCH_STROKES = 160
+# 50 words, which have about _USUAL_STROKES, are gone through _ROUNDS times; more, less often.
+_USUAL_STROKES, _ROUNDS, _MOST_ROUNDS = 1100, 6, 12
 
 
-def practise(model: Model, taught: Sequence[Taught]) -> Weights:
+def practise(model: Model, taught: Sequence[Taught], synthesis: bool = True) -> Weights:
     """What to add to the weights. The same lessons always give the same result."""
-    if sum(len(text) for text, _, _ in taught) < FEWEST_LETTERS:
-        return {}
     strokes = sum(len(seen.perception.lattice) for _, seen, _ in taught)
-    steps = min(max(round(ROUNDS * strokes / BATCH_STROKES), STEPS[0]), STEPS[1])
-    shipped = model.network.weights
-    tuned = {name: shipped[name].copy() for name in shipped if not name.startswith("recur")}
-    moments = {name: np.zeros((2, array.size), np.float32) for name, array in tuned.items()}
-    source, noise = exercises(model, taught, Random(0)), np.random.default_rng(0)
-    for step in range(1, steps + 1):
-        _, gradients = Pass({**shipped, **tuned}, _batch(source), tuned, DROPOUT, noise).gradients()
-        rate = RATE * min(step / 3, 1.0, 1.5 * (steps + 1 - step) / steps)
-        for name, gradient in gradients.items():
-            _adam(tuned[name].ravel(), gradient.ravel(), moments[name], rate, step)
-    return {name: array - shipped[name] for name, array in tuned.items()}
+    if strokes < _BATCH_STROKES / 2:  # the taught interpretations do the work alone
+        return {}
+    work = strokes * min(_ROUNDS * (_USUAL_STROKES / strokes) ** 0.4, _MOST_ROUNDS)
+    network = Tunable(model.network.weights)
+    moments = {name: np.zeros((2, array.size), np.float32) for name, array in network.tuned.items()}
+    source, noise = exercises(model, taught, Random(0), synthesis), np.random.default_rng(0)
+    step = done = 0
+    while done < work:
+        batch, step = _batch(source), step + 1
+        rate = _RATE * min(step / 3, 1.0, 1.5 * (1 - done / work))
+        for name, gradient in Pass(network, batch, _DROPOUT, noise).gradients()[1].items():
+            _adam(network.tuned[name].ravel(), gradient.ravel(), moments[name], rate, step)
+        done += sum(len(example.lifted) for example in batch)
+    return {
+        name: _KEPT * (new - model.network.weights[name]) for name, new in network.tuned.items()
+    }
 
 
 def _batch(source: Iterator[Example]) -> list[Example]:
     batch = [next(source)]
-    while sum(len(example.lifted) for example in batch) < BATCH_STROKES:
+    while sum(len(example.lifted) for example in batch) < _BATCH_STROKES:
         batch.append(next(source))
     return batch
 

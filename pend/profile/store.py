@@ -28,6 +28,8 @@ class Profile:
 
     def __init__(self, folder: str | PathLike[str] | None = None) -> None:
         self.folder = data_dir() if folder is None else Path(folder)
+        if self.folder.is_file():
+            raise PendError(f"{self.folder}: this is a file; name the folder that holds a profile")
         self.path = self.folder / "profile.sqlite3"
         self._file = Database(self.path)
         self.busy = threading.Lock()
@@ -85,21 +87,23 @@ class Profile:
 
     def lessons(self, ids: Iterable[int] | None = None) -> list[Lesson]:
         """All of them or these, oldest first."""
-        wanted = None if ids is None else json.dumps(list(ids))
+        select = "SELECT ink, text, kind, marks, doubt, id, created FROM lessons"
 
         def query(db: Connection) -> list[Lesson]:
-            rows = db.execute(
-                "SELECT ink, text, kind, marks, doubt, id, created FROM lessons "
-                "WHERE :ids IS NULL OR id IN (SELECT value FROM json_each(:ids)) ORDER BY id",
-                {"ids": wanted},
-            )
-            return [_lesson(*row) for row in rows]
+            if ids is None:
+                return [_lesson(*row) for row in db.execute(f"{select} ORDER BY id")]
+            found = (db.execute(f"{select} WHERE id = ?", (n,)) for n in sorted(set(ids)))
+            return [_lesson(*row) for rows in found for row in rows]
 
         return self._file.read(query, [])
 
     def lesson_ids(self) -> list[int]:
         """A lesson never changes: to teach its ink again gives it a new id."""
         return [number for (number,) in self._rows("SELECT id FROM lessons ORDER BY id")]
+
+    def lesson_dates(self) -> dict[int, float]:
+        """By id. They tell a lesson from one with the same id in a file put in this one's place."""
+        return dict(self._rows("SELECT id, created FROM lessons"))
 
     def add(
         self,
@@ -150,7 +154,7 @@ class Profile:
     def learnt_from(self, model: str) -> list[int]:
         """The lessons that `learnt` stems from."""
         rows = self._rows("SELECT lessons FROM learnt WHERE model = ?", model)
-        return json.loads(rows[0][0]) if rows else []
+        return _ids(rows[0][0]) if rows else []
 
     def learnt(self, model: str) -> bytes | None:
         """What was worked out from the lessons for this model. It can be worked out again."""
@@ -209,8 +213,16 @@ def _put_lesson(db: Connection, lesson: Lesson, words: list[str]) -> int:
 def _remove_lessons(db: Connection, ids: set[int]) -> None:
     db.executemany("DELETE FROM lessons WHERE id = ?", [(number,) for number in ids])
     for model, lessons in db.execute("SELECT model, lessons FROM learnt").fetchall():
-        if ids.intersection(json.loads(lessons)):
+        if ids.intersection(_ids(lessons) or ids):
             db.execute("DELETE FROM learnt WHERE model = ?", (model,))
+
+
+def _ids(listed: str) -> list[int]:
+    """No ids if the list is damaged, for what was learnt can be learnt again."""
+    try:
+        return [int(number) for number in json.loads(listed)]
+    except (ValueError, TypeError):
+        return []
 
 
 def _lesson(ink: bytes, text: str, kind: str, marks: str | None, *rest: Any) -> Lesson:

@@ -7,20 +7,20 @@ from itertools import groupby
 
 from pend.allographs.align import align
 from pend.allographs.alphabet import can_spell, encode
+from pend.errors import PendError
 from pend.ink.types import Ink
 from pend.motor.synthesis import write
 from pend.profile.follow import Follower
 from pend.profile.learnt import Learnt, with_allographs
 from pend.profile.lesson import Lesson
-from pend.profile.marking import see
+from pend.profile.marking import see, see_lesson
 from pend.profile.store import LONGEST_WORD
 from pend.reading.skill import Skill
 from pend.recognizer import Recognizer
 from pend.words.lexicon import NONE
 
 # How much less likely than the best reading a label may be: for each letter, and in all.
-_PER_LETTER, _BESIDES = 2.5, 10.0
-_MOST_SAMPLES = 100_000
+_PER_LETTER, _BESIDES = 2.0, 8.0
 _AROUND_WORDS = "\"'“”‘’«»()[],.;:!?"
 
 
@@ -30,7 +30,7 @@ def teach(recognizer: Recognizer, lessons: Sequence[Lesson]) -> list[Lesson]:
     skill = follower()
     judged = [replace(lesson, doubt=doubt_about(skill, lesson)) for lesson in lessons]
     with follower.changing():
-        follower.profile.add([(each, _new_words(follower.base, each.text)) for each in judged])
+        follower.profile.add([(each, new_words(follower.base, each.text)) for each in judged])
     return judged
 
 
@@ -44,14 +44,14 @@ def warm_up(recognizer: Recognizer) -> None:
 
 def doubt_about(skill: Skill, lesson: Lesson) -> str | None:
     """Why the ink should not be learnt from under this label. The writer's own marks prevail."""
-    if not can_spell(lesson.text):
-        return "pend has no letter for one of its characters"
-    if sum(map(len, lesson.ink.traces)) > _MOST_SAMPLES:
-        return "there is too much ink for one line"
+    try:
+        # The network alone, or one wrong lesson would at once vouch for the next.
+        lattice = see_lesson(skill.model, lesson).perception.lattice
+    except PendError as error:
+        return str(error)
     if lesson.marks:
         return None
-    # The network alone, or one wrong lesson would vouch for the next.
-    lattice, names = see(skill.model, lesson.ink).perception.lattice, encode(lesson.text)
+    names = encode(lesson.text)
     surprise = lattice.max(axis=1).sum() - align(lattice, names)[1]
     if surprise > _PER_LETTER * len(names) + _BESIDES:
         return "the ink does not look like this text"
@@ -82,7 +82,7 @@ def by_line(recognizer: Recognizer, lesson: Lesson) -> Iterator[Lesson]:
             yield Lesson(Ink(traces), " ".join(label), lesson.kind)
 
 
-def _new_words(shipped: Skill, text: str) -> list[str]:
+def new_words(shipped: Skill, text: str) -> list[str]:
     lexicon = shipped.decoder.language.lexicon
     words = (word.strip(_AROUND_WORDS) for word in text.split())
     return [

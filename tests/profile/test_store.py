@@ -133,3 +133,24 @@ def test_a_file_that_cannot_grow_loses_nothing_that_was_acknowledged(profile):
     )
     assert "free space" in teacher.stderr and len(teacher.stderr.splitlines()) == 1
     assert [lesson.text for lesson in profile.lessons()] == teacher.stdout.split() != []
+
+
+def test_no_damaged_byte_stops_the_reading_or_is_overwritten(profile):
+    ids = profile.add([(Lesson(write("i"), "é", "marks", (Mark("e", 0, 1),)), ["née"])], ["own"])
+    profile.keep_learnt("model", ids, b"weights")
+    whole = profile.path.read_bytes()
+    aside = profile.folder / "profile.sqlite3.damaged-1"
+    used = np.flatnonzero(np.frombuffer(whole, np.uint8))
+    set_aside = 0
+    for place in used[used > 100][::23]:  # the header holds the versions
+        broken = whole[:place] + bytes([whole[place] ^ 0xA5]) + whole[place + 1 :]
+        profile.path.write_bytes(broken)
+        again = Profile(profile.folder)
+        assert all(isinstance(word, str) for word in again.words())
+        assert all(isinstance(lesson.created, float) for lesson in again.lessons())
+        again.learnt_from("model")
+        again.symbols()
+        set_aside += aside.exists()
+        assert (aside if aside.exists() else profile.path).read_bytes() == broken
+        aside.unlink(missing_ok=True)
+    assert set_aside > 20

@@ -71,8 +71,7 @@ class _Learner:
     async def _study(self) -> None:
         try:
             done = None
-            while self._follower.is_behind:
-                await asyncio.sleep(_QUIET_S)
+            while await self._is_behind_when_quiet():
                 key, lessons, data = await self._ask_student()
                 if key != key_of(self._follower.base.model) or lessons == done:
                     break  # pend was upgraded under this daemon; the next one will study
@@ -82,6 +81,12 @@ class _Learner:
             self._daemon.report("profile", str(error))
         finally:
             self._studying = None
+
+    async def _is_behind_when_quiet(self) -> bool:
+        if self._follower.is_behind:
+            await asyncio.sleep(_QUIET_S)
+            await self._beside(self._change)  # `pend teach` does its own studying
+        return self._follower.is_behind
 
     async def _ask_student(self) -> tuple[str, list[int], bytes]:
         student = await asyncio.create_subprocess_exec(

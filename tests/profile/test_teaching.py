@@ -1,0 +1,172 @@
+import subprocess
+import sys
+from dataclasses import replace
+from itertools import islice
+from random import Random
+
+import numpy as np
+import pytest
+
+from pend import Recognizer
+from pend.allographs.alphabet import NAMES
+from pend.evaluation.adapt import CURVE, VARIANTS, Tally, Trial, measure, reread, summary
+from pend.evaluation.distance import edits
+from pend.ink.types import Ink
+from pend.model import Model
+from pend.motor.synthesis import write
+from pend.profile.exercises import exercises
+from pend.profile.follow import Follower
+from pend.profile.learnt import key_of, study
+from pend.profile.lesson import Lesson
+from pend.profile.marking import propose, see
+from pend.profile.teaching import by_line, doubt_about, teach
+
+PANGRAM = "the quick brown fox jumps over a lazy dog"
+
+
+def read(recognizer, ink):
+    return recognizer.recognize(ink, word=True).text
+
+
+def errors(recognizer, lessons):
+    return sum(edits(lesson.text, read(recognizer, lesson.ink)) for lesson in lessons)
+
+
+def synthetic(text):
+    return [Lesson(write(word, seed), word) for seed, word in enumerate(text.split())]
+
+
+def studied(recognizer, lessons):
+    kept, follower = teach(recognizer, lessons), Follower.of(recognizer)
+    study(follower.base.model, follower.profile)
+    return kept
+
+
+def test_reading_stores_nothing(pupil):
+    assert pupil.recognize(write("hello")).words
+    assert not Follower.of(pupil).profile.folder.exists()
+
+
+def test_a_correction_counts_for_the_very_next_word(pupil, hand):
+    misread = list(islice((each for each in hand if read(pupil, each.ink) != each.text), 10))
+    mended = 0
+    for lesson in misread:
+        teach(pupil, [lesson])
+        mended += read(pupil, lesson.ink) == lesson.text
+    assert mended >= 0.8 * len(misread) > 0
+
+
+def test_only_new_words_join_the_lexicon_and_leave_with_their_lesson(pupil):
+    teach(pupil, [Lesson(write("(Zorbel) went home"), "(Zorbel) went home")])
+    follower = Follower.of(pupil)
+    assert follower.profile.words() == ["Zorbel"]
+    assert follower().decoder.language.lexicon.entry("Zorbel") >= 0
+    follower.profile.remove_lessons(follower.profile.lesson_ids())
+    assert follower().decoder.language.lexicon.entry("Zorbel") < 0 and follower().revise is None
+
+
+def test_fifty_words_teach_a_real_hand_and_other_hands_stay_legible(pupil, hand):
+    held_out, others = hand[50:], synthetic("10 23 45 67 89 Anna Ben Carl went home")
+    before = errors(pupil, held_out), errors(pupil, others)
+    studied(pupil, hand[:50])
+    assert errors(pupil, held_out) < 0.8 * before[0]
+    assert errors(pupil, others) <= before[1] + 3
+
+    # The evaluation's short cut reads what the user gets.
+    skill = Follower.of(pupil)()
+    for lesson in held_out[:40]:
+        assert reread(skill, see(skill.model, lesson.ink).perception) == read(pupil, lesson.ink)
+
+
+def test_right_labels_are_believed_and_other_words_are_not(pupil, hand):
+    skill, some = Follower.of(pupil)(), hand[:60]
+    assert sum(doubt_about(skill, lesson) is None for lesson in some) >= 57
+    swapped = [Lesson(a.ink, b.text) for a, b in zip(some, hand[60:], strict=False)]
+    assert sum(doubt_about(skill, lesson) is None for lesson in swapped) <= 1
+
+
+@pytest.mark.parametrize("label", ["building", "a very long sentence indeed", "σπίτι"])
+def test_a_rewritten_word_is_kept_but_not_learnt_from(pupil, label):
+    ink = write("house")
+    before = pupil.recognize(ink).words[0].confidence
+    [kept] = studied(pupil, [Lesson(ink, label, "correction")])
+    follower = Follower.of(pupil)
+    assert kept.doubt and [each.text for each in follower.profile.lessons()] == [label]
+    assert follower().revise is None and follower().model is follower.base.model
+    assert pupil.recognize(ink).words[0].confidence == before
+
+
+def test_an_endless_scribble_is_not_learnt_from(pupil):
+    dash = np.array([[0, 0, np.nan, 1], [1, 4, np.nan, 1]])
+    dashes = Ink([dash + np.array([3 * i, 0, 0, 0]) for i in range(1000)])
+    [kept] = teach(pupil, [Lesson(dashes, "l" * 1000)])
+    assert "too much ink" in kept.doubt
+
+
+def test_a_new_model_relearns_from_the_ink(pupil, tmp_path):
+    studied(pupil, synthetic(PANGRAM))
+    shipped, profile = Model.shipped(), Follower.of(pupil).profile
+    weights = shipped.network.weights
+    shipped.with_weights({**weights, "out": 1.01 * weights["out"]}).save(tmp_path / "new.npz")
+    new = Follower.of(Recognizer(language="en", profile=profile.folder, model=tmp_path / "new.npz"))
+    assert new().model is not new.base.model and not new.is_behind
+    assert profile.learnt_for() == key_of(new.base.model) != key_of(shipped)
+    # Whoever is already reading does not stop to learn.
+    Follower.of(pupil)()
+    assert Follower.of(pupil).is_behind and profile.learnt_for() == key_of(new.base.model)
+
+
+def test_a_profile_begun_anew_leaves_nothing_of_the_old_one(pupil):
+    ink, follower = write("lamp"), Follower.of(pupil)
+    teach(pupil, [Lesson(ink, "lamp")])
+    follower.profile.path.unlink()
+    follower.profile.add([(Lesson(ink, "other", doubt="no"), [])])
+    assert follower().revise is None
+
+
+def test_lines_of_one_piece_become_lessons_of_their_own(pupil):
+    whole = Lesson(write("the old man\nwent home"), "the old man went home")
+    lines = list(by_line(pupil, whole))
+    assert [line.text for line in lines] == ["the old man", "went home"]
+    assert sum(len(line.ink.traces) for line in lines) == len(whole.ink.traces)
+
+
+def test_one_sample_a_letter_makes_new_words_that_can_be_read():
+    model = Model.shipped()
+    seen = [(each.text, see(model, each.ink)) for each in synthetic(PANGRAM)]
+    taught = [(text, s, propose(text, s.perception)) for text, s in seen]
+    wrong = letters = 0
+    for example in islice(exercises(model, taught, Random(0)), 100):
+        text = "".join(NAMES[name] for name in example.label)
+        if not set(text.split()) <= set(PANGRAM.split()):
+            lattice = model.network.lattice(
+                model.network.hidden(example.activity), example.lifted > 0
+            )
+            path = lattice.argmax(axis=1)
+            names = path[(path > 0) & (np.diff(path, prepend=0) != 0)]
+            wrong, letters = wrong + edits(list(example.label), list(names)), letters + len(text)
+    assert letters > 50 and wrong < 0.35 * letters
+
+
+def test_learning_needs_no_torch():
+    modules = "pend.profile.practice, pend.profile.teaching, pend.evaluation.adapt"
+    check = f"import sys, {modules}; sys.exit('torch' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
+
+
+def test_the_evaluation_scores_only_words_whose_text_was_not_taught(pupil, hand):
+    skill, trial = Follower.of(pupil).base, Trial("few", 3, 2, network=False)
+    same = [replace(lesson, text="same") for lesson in hand[:6]]
+    assert [tally.characters for tally in measure(skill, same, [trial])[trial]] == [0, 0]
+    different = [replace(lesson, text=f"w{i}") for i, lesson in enumerate(hand[:6])]
+    assert [tally.characters for tally in measure(skill, different, [trial])[trial]] == [6, 6]
+
+
+def test_the_evaluation_pools_errors_over_writers_and_draws():
+    def results(tally):
+        return {trial: [tally] * trial.draws for trial in CURVE + VARIANTS}
+
+    writers = {"a": results(Tally(100, 10, 2, 1.0)), "b": results(Tally(300, 10, 12, 2.0))}
+    rows = [line.split() for line in summary(writers)]
+    assert ["50", "words", "5.00%", "3.50%", "30.0%", "2.0"] in rows
+    assert ["b", "3.33%", "4.00%", "-20.0%", "2.0"] in rows
