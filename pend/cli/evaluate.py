@@ -38,8 +38,10 @@ def run(args: argparse.Namespace) -> None:
     pieces = _pieces(args)
     if args.adapt:
         from pend.evaluation.adapt import report
+        from pend.model import Model
 
-        for line in report(pieces, args.language):
+        model = Model.load(args.model) if args.model else None
+        for line in report(pieces, args.language, model, args.jobs):
             print(line, flush=True)
         return
     with tempfile.TemporaryDirectory() as empty:
