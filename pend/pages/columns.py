@@ -55,14 +55,12 @@ def _block(outline: Outline, lines: list[Line], timely: bool) -> tuple[int, floa
 def _are_columns(
     outline: Outline, lines: list[Line], left: Indices, right: Indices, timely: bool
 ) -> bool:
-    edge = outline.left[right[0]]
-    rows = [
-        [side.min() for line in lines if len(side := line.traces[on[line.traces]])]
-        for on in (outline.left < edge, outline.left >= edge)
-    ]
-    if min(map(len, rows)) < 2:
-        return False
-    widths = [outline.right[side].max() - outline.left[side[0]] for side in (left, right)]
+    on_left = outline.left < outline.left[right[0]]
+    rows = min(sum(on[line.traces].any() for line in lines) for on in (on_left, ~on_left))
+    width = min(outline.right[side].max() - outline.left[side[0]] for side in (left, right))
+    if width > _PROSE and rows > _FEWEST_LINES:
+        return True
     # A table is filled in row by row; bullets are too narrow to be a column.
-    written_first = timely and (np.diff(rows[0] + rows[1]) > 0).all() and min(widths) > 4
-    return bool(written_first or (min(widths) > _PROSE and min(map(len, rows)) > _FEWEST_LINES))
+    written = np.sort(np.append(left, right))
+    crossings = np.count_nonzero(np.diff(on_left[written[~outline.is_mark[written]]]))
+    return bool(timely and rows >= 2 and crossings <= 2 and width > 4)

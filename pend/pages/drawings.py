@@ -1,8 +1,12 @@
 """Tells writing from what else is on a page: rules, boxes, arrows and pictures."""
 
+from itertools import product
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
+from pend.pages.frames import find_frames
 from pend.pages.outline import Floats, Indices, Mask, Outline, vertical_runs
 
 _NEIGHBOURS = 8
@@ -18,7 +22,34 @@ def find_drawings(outline: Outline) -> Mask:
     plain = (width > 4.5 * size) & (width > 2.2 * size * strokes)
     # A long word may climb; a tall trace with few strokes is a bracket, a frame or a figure.
     tall = height > size * np.maximum(6.0, 0.6 * strokes)
-    return np.asarray(plain | tall | _around(outline, _filled_in(outline, size)))
+    figures = _around(outline, _filled_in(outline, size))
+    return np.asarray(plain | tall | figures | find_frames(outline) | _arrows(outline, size))
+
+
+def _arrows(outline: Outline, size: Floats) -> Mask:
+    """A fairly straight trace, and after it a head of one or two more on one of its ends."""
+    points = outline.x + 1j * outline.y
+    edges = np.append(outline.starts, len(points))
+    chords = np.abs(points[edges[1:] - 1] - points[edges[:-1]])
+    found = np.zeros(len(chords), bool)
+    for n in np.flatnonzero(chords > np.maximum(0.7 * outline.length, 2 * size)).tolist():
+        shaft = points[edges[n] : edges[n + 1]]
+        for tip, stop in product(shaft[[0, -1]], range(n + 2, min(n + 4, len(edges)))):
+            back = shaft[len(shaft) // 2] - tip
+            head = (points[edges[n + 1] : edges[stop]] - tip) * back.conj() / abs(back)
+            if _is_head(head / size[n], chords[n] / size[n]):
+                found[n:stop] = True
+                break
+    return found
+
+
+def _is_head(points: NDArray[np.complex128], shaft: float) -> bool:
+    """The tip is at 0 and the shaft along the real axis. The bar of a `T` does not sweep back."""
+    reach = np.abs(points)
+    if reach.min() > 0.4 or reach.max() > 0.6 * shaft:
+        return False
+    barbs = np.angle(points[reach > 0.6])
+    return bool(len(barbs) and -1.3 < barbs.min() < -0.2 and 0.2 < barbs.max() < 1.3)
 
 
 def _filled_in(outline: Outline, size: Floats) -> Mask:
@@ -41,19 +72,13 @@ def _around(outline: Outline, shading: Mask) -> Mask:
     letters_or_lines = outline.right - outline.left < 3 * (outline.bottom - outline.top) + 1
     extent = np.maximum(outline.right - outline.left, outline.bottom - outline.top)
     for n in np.flatnonzero(shading).tolist():
-        found |= _encloses(outline, slice(None), n) & (extent < _LARGEST_FIGURE)
+        found |= outline.encloses(slice(None), n) & (extent < _LARGEST_FIGURE)
     for _ in range(2):
         distance = cKDTree(points[found[outline.owner]]).query(points, distance_upper_bound=0.4)[0]
         found |= (outline.total(np.isfinite(distance)) > 0) & letters_or_lines
     for n in np.flatnonzero(found).tolist():
-        found |= _encloses(outline, n, slice(None))
+        found |= outline.encloses(n, slice(None))
     return found
-
-
-def _encloses(outline: Outline, outer: int | slice, inner: int | slice) -> Mask:
-    left, right, top, bottom = outline.left, outline.right, outline.top, outline.bottom
-    across = (left[outer] <= left[inner]) & (right[inner] <= right[outer])
-    return np.asarray(across & (top[outer] <= top[inner]) & (bottom[inner] <= bottom[outer]))
 
 
 def _local_size(outline: Outline, runs: Floats, owners: Indices) -> Floats:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeGuard
 import numpy as np
 
 from pend.ink.types import MS, Ink, Trace
+from pend.pages.frames import find_frames
 from pend.pages.outline import Floats, Indices, Mask, Outline, outline_of
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def in_writing_order(ink: Ink) -> Ordered:
     """The piece as one would write it from the top down, without its drawings.
 
     A page of notes is always sorted. Other ink may be live, with gestures and with words written
-    over each other, so it is sorted only if it is plainly a page and plainly out of order.
+    over each other, so it is sorted only if it is plainly a page: out of order, or with frames.
     """
     origins = [index for index, trace in enumerate(ink.traces) if len(trace)]
     is_page = "page" in ink.extra
@@ -50,20 +51,31 @@ def in_writing_order(ink: Ink) -> Ordered:
         return untouched
     traces = [ink.traces[index] for index in origins]
     outline = outline_of(traces)
-    if outline is None or not (is_page or _sweeps(outline).any()):
+    if outline is None:
+        return untouched
+    framed = bool(find_frames(outline).any())
+    if not (is_page or framed or _sweeps(outline).any()):
         return untouched
 
     # These bring in much of scipy, which a daemon has no use for.
     from pend.pages.columns import by_columns
     from pend.pages.drawings import find_drawings
+    from pend.pages.fractions import find_fractions, with_fractions
     from pend.pages.lines import find_lines
 
     writing = ~find_drawings(outline)
     outline = outline.levelled(writing)
+    fractions = find_fractions(outline, writing) if is_page else []
+    for bar, _, above, below in fractions:
+        writing[bar] = writing[above] = writing[below] = False
     lines = by_columns(outline, find_lines(outline, writing, timely=True), timely=True)
+    lines = with_fractions(outline, lines, fractions)
     order = [trace for line in lines for trace in _along(outline, line)]
     timed = not any(np.isnan(trace[0, MS]) for trace in traces)
-    if not (is_page or _is_unsorted_page(outline, order, len(lines), timed)):
+    if not is_page and (
+        _over_earlier_ink(outline).mean() > _OVERWRITTEN
+        or not (framed or _is_unsorted_page(outline, order, len(lines), timed))
+    ):
         return untouched
     moved = _retimed([traces[index] for index in order])
     starts = [0, *accumulate(len(line.traces) for line in lines[:-1])]
@@ -122,10 +134,7 @@ def _places(outline: Outline, line: "Line") -> Floats:
 def _is_unsorted_page(outline: Outline, order: list[int], lines: int, timed: bool) -> bool:
     if order == list(range(len(outline.starts))):
         return False
-    over = _over_earlier_ink(outline)
-    if over.mean() > _OVERWRITTEN:
-        return False
-    clear = outline.total(over) * outline.step < 0.3 * outline.length
+    clear = outline.total(_over_earlier_ink(outline)) * outline.step < 0.3 * outline.length
     letters = [trace for trace in order if clear[trace] and not outline.is_mark[trace]]
     strays = _out_of_sequence(letters)
     # A stray or two in a short piece of live ink is a late stroke of a letter, or a gesture.

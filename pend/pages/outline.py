@@ -69,6 +69,12 @@ class Outline:
         """The sum over each trace."""
         return np.bincount(self.owner, values).astype(np.float64)
 
+    def encloses(self, outer: int | slice, inner: int | slice) -> Mask:
+        """Whether the box of one trace holds that of another; a slice stands for many."""
+        left, right, top, bottom = self.left, self.right, self.top, self.bottom
+        across = (left[outer] <= left[inner]) & (right[inner] <= right[outer])
+        return np.asarray(across & (top[outer] <= top[inner]) & (bottom[inner] <= bottom[outer]))
+
     def levelled(self, writing: Mask) -> "Outline":
         """Turned so that the lines of those traces run as level as they can."""
         chosen = np.flatnonzero(writing[self.owner])

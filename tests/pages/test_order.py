@@ -8,6 +8,7 @@ import pytest
 
 from pend.evaluation.pages import in_order, single_lines, stacked
 from pend.ink.files import read_ink
+from pend.ink.traces import bounds
 from pend.ink.types import Ink
 from pend.motor.synthesis import write
 from pend.pages import in_writing_order
@@ -108,12 +109,42 @@ def test_notes_lose_their_underlines_frames_and_shading_but_no_letter():
     assert in_writing_order(ink).origins == (np.flatnonzero(names < len(words)) + 1).tolist()
 
 
-@pytest.mark.parametrize("turns", [[0, 1, 2, 3, 4, 5], [0, 3, 1, 4, 2, 5]], ids=["list", "table"])
-def test_columns_and_tables_are_read_as_they_were_filled_in(turns):
+def test_an_arrow_is_no_letter():
+    words = words_of(TEXT[:1])
+    arrow = [line((-14, 20), (-5, 12)), line((-8, 12), (-5, 12), (-5.5, 15))]
+    ink, names = written([*words, arrow], range(len(words) + 1), page=1)
+    assert in_writing_order(ink).origins == np.flatnonzero(names < len(words)).tolist()
+
+
+def test_a_box_around_a_word_is_left_out_also_of_plain_ink():
+    words = [word_at("bring", 0, 0), word_at("paper", 30, 0)]
+    (left, top), (right, bottom) = (f(np.concatenate(words[1])[:, :2], 0) for f in (np.min, np.max))
+    corners = [(left - 2, top - 2), (right + 2, top - 2), (right + 2, bottom + 2)]
+    box = line(*corners, (left - 2, bottom + 2), corners[0])
+    ink, names = written([*words, [box]], range(3))
+    assert in_writing_order(ink).origins == list(range(len(names) - 1))
+
+
+def test_a_fraction_is_read_above_and_then_below_its_bar():
+    left, top, right, bottom = bounds(word_at("run", 0, 0))
+    across, down, y = 1.3 * (right - left), 0.9 * (bottom - top), (top + bottom) / 2
+    places = [(-across, 0), (0, -down), (0, down), (across, 0), (0, 7 * down)]
+    words = [word_at("run", *place) for place in places]
+    bar = line((left, y), (right, y))
+    ink, _ = written([*words, [bar]], [0, 2, 5, 1, 3, 4], page=1)
+    assert [len(part.traces) for part in in_writing_order(ink).parts()] == list(map(len, words))
+
+
+@pytest.mark.parametrize(
+    ("turns", "order"),
+    [("012345", "012345"), ("345012", "012345"), ("031425", "031425")],
+    ids=["lists", "right list first", "table"],
+)
+def test_columns_are_read_down_and_tables_across(turns, order):
     cells = ["apples", "pears", "plums", "seven", "three", "eleven"]
     words = [word_at(text, 70 * (n // 3), 15 * (n % 3)) for n, text in enumerate(cells)]
-    ink, names = written([*words, word_at("fruit", 0, -30)], [*turns, 6], page=1)
-    assert list(dict.fromkeys(names[in_writing_order(ink).origins])) == [6, *turns]
+    ink, names = written([*words, word_at("fruit", 0, -30)], [*map(int, turns), 6], page=1)
+    assert list(dict.fromkeys(names[in_writing_order(ink).origins])) == [6, *map(int, order)]
 
 
 def test_the_picture_in_a_real_note_is_left_out(data):
