@@ -1,9 +1,10 @@
-"""The figures of docs/formats.md: `python -m pend.evaluation.pages DATA`."""
+"""The figures of docs/formats.md: `python -m pend.evaluation.pages DATA samples|pages`."""
 
 import argparse
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -95,7 +96,8 @@ def in_order(ink: Ink, order: Iterable[int]) -> Ink:
     return replace(ink, traces=traces)
 
 
-def _pages(lines: Iterable[Ink]) -> Iterator[list[Ink]]:
+def pages_of(lines: Iterable[Ink]) -> Iterator[list[Ink]]:
+    """The lines in groups of 300 words or a few more."""
     page: list[Ink] = []
     for line in lines:
         page.append(line)
@@ -123,13 +125,13 @@ def measure_pages(recognizer: Recognizer, pieces: Iterable[Ink], most: int | Non
     rng = np.random.default_rng(0)
     results: dict[str, list[tuple[str, str]]] = {}
     seconds = []
-    for lines in list(_pages(single_lines(pieces)))[:most]:
+    for lines in islice(pages_of(single_lines(pieces)), most):
         singly = [recognizer.recognize(line) for line in lines]
         page = stacked(lines)
         order = _shuffled(lines, [reading.words for reading in singly], rng)
         texts = {"lines read singly": " ".join(reading.text for reading in singly)}
         for name, ink in {
-            "page": page,
+            "page": replace(page, extra={"page": 1}),
             "page, words shuffled": in_order(page, order),
             "page, words shuffled, lines touching": in_order(stacked(lines, -0.3), order),
         }.items():
@@ -155,14 +157,17 @@ def measure_samples(recognizer: Recognizer, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
+    parser.add_argument("what", choices=["samples", "pages"])
     parser.add_argument("--split", choices=["dev", "test"], default="test")
     parser.add_argument("--pages", type=int, help="measure only so many pages")
     args = parser.parse_args()
     recognizer = Recognizer(language="en", profile=args.data / "no-profile", gestures=False)
     recognizer.warm_up()
-    measure_samples(recognizer, args.data / "formats")
-    text = read_ink(args.data / "benchmark" / f"{args.split}-text.jsonl.xz")
-    measure_pages(recognizer, text, args.pages)
+    if args.what == "samples":
+        measure_samples(recognizer, args.data / "formats")
+    else:
+        text = read_ink(args.data / "benchmark" / f"{args.split}-text.jsonl.xz")
+        measure_pages(recognizer, text, args.pages)
 
 
 if __name__ == "__main__":

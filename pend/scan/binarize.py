@@ -8,7 +8,9 @@ from PIL import Image
 from scipy import ndimage
 from skimage.filters import threshold_otsu
 
-from pend.scan.arcs import Mask, typical_spread
+from pend.ink.faults import InkFault
+from pend.scan.arcs import Floats, Mask, typical_spread
+from pend.scan.paper import NOT_WRITING, find_paper
 from pend.scan.rules import find_rules
 
 Grey = NDArray[np.uint8]
@@ -30,13 +32,20 @@ class Sheet(NamedTuple):
 def binarize(grey: Grey) -> Sheet | None:
     """None for a picture of blank paper."""
     darkness = _darkness(grey)
-    sample = darkness.ravel()[:: darkness.size // 400_000 | 1]
-    if np.ptp(sample) < _FAINTEST and np.ptp(darkness) < _FAINTEST:
+    on_paper = find_paper(darkness)
+    if not on_paper.any():
+        raise InkFault(NOT_WRITING)
+    darkness *= on_paper
+    if np.ptp(darkness) < _FAINTEST:
         return None
-    paper, grain = np.percentile(sample, [50, 75]).tolist() if darkness.size > 10_000 else (0, 0)
+    stride = darkness.size // 400_000 | 1
+    sample = darkness.ravel()[::stride][on_paper.ravel()[::stride]]
+    paper, grain = np.percentile(sample, [50, 75]).tolist() if sample.size > 10_000 else (0, 0)
     grain = min(grain - paper, 12) if paper else 0
     darkness -= np.minimum(darkness, int(paper))
     split = threshold_otsu(hist=np.bincount(darkness.ravel()))
+    if on_paper.mean() < 0.75 and not _has_two_tones(sample.clip(paper) - paper, split):
+        raise InkFault(NOT_WRITING)
     faint = max(0.4 * split, 4 * grain, _FAINTEST / 2)
     sure = max(0.9 * split, 8 * grain, _FAINTEST)
 
@@ -76,6 +85,13 @@ def _is_light_on_dark(grey: Grey) -> bool:
     ]
     low, middle, high = np.percentile(patches, [0, 50, 100], axis=(1, 3))
     return bool((high - middle).sum() > 1.2 * (middle - low).sum())
+
+
+def _has_two_tones(darkness: Floats, split: float) -> bool:
+    """Whether ink and paper explain the shades, as they do not in the calm parts of a scene."""
+    ink = darkness > split
+    left_over = sum(part.var() * len(part) for part in (darkness[ink], darkness[~ink]) if len(part))
+    return bool(left_over <= 0.2 * darkness.var() * len(darkness))
 
 
 def _ink(darkness: Grey, faint: float, sure: float, window: int) -> Mask:

@@ -3,12 +3,15 @@
 import numpy as np
 from scipy.special import expit
 
+from pend.ink.faults import InkFault
 from pend.ink.types import Trace
 from pend.scan import habits
 from pend.scan.arcs import Arcs, Floats, Mask, find_arcs
+from pend.scan.paper import NOT_WRITING
 from pend.scan.postman import Costs, cheapest_trails
 
 _CHORD = 0.2  # in units of Arcs.size
+_MOST_ARCS = 30_000  # a page of 1,000 words has about half as many
 
 
 def recover_traces(mask: Mask) -> list[Trace]:
@@ -16,6 +19,8 @@ def recover_traces(mask: Mask) -> list[Trace]:
     if not mask.any():
         return []
     arcs = find_arcs(mask)
+    if len(arcs.first) > 2 * _MOST_ARCS:
+        raise InkFault(NOT_WRITING)
     options = habits.choices(arcs)
     passes, links = habits.odds(options)
     # With these costs, the cheapest tour is the one with the fewest expected mistakes.

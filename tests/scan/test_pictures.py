@@ -4,7 +4,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageOps
 
 from pend.errors import PendError
 from pend.evaluation.distance import edits
@@ -86,6 +86,35 @@ def test_the_path_of_the_pen_is_found(tmp_path, page, kind):
     (ink,) = read(tmp_path, KINDS[kind](picture))
     assert min(shares(paths, ink.traces)) > 0.8
     assert np.isnan(np.concatenate(ink.traces)[:, 2:]).all()
+
+
+def texture(size):
+    grain = np.random.default_rng(0).integers(20, 200, (size[1] // 4, size[0] // 4), np.uint8)
+    return Image.fromarray(grain).resize(size, Image.Resampling.BICUBIC)
+
+
+def test_the_desk_around_a_page_is_no_writing(tmp_path, page):
+    picture, paths = page
+    sheet = ImageOps.expand(picture, 60, 255)
+    desk = texture((sheet.width + 300, sheet.height + 300))
+    desk.paste(sheet, (150, 150))
+    (ink,) = read(tmp_path, saved(desk))
+    assert min(shares([path + 210 for path in paths], ink.traces)) > 0.8
+
+
+@pytest.mark.parametrize("calm", [False, True])
+def test_a_picture_of_something_else_is_refused(tmp_path, calm):
+    scene = texture((400, 400))
+    if calm:
+        scene.paste(texture((400, 240)).point(lambda level: 180 + level // 6))
+    with pytest.raises(PendError, match="does not look like writing"):
+        read(tmp_path, saved(scene))
+
+
+def test_endless_hatching_is_refused(tmp_path, page, monkeypatch):
+    monkeypatch.setattr("pend.scan.order._MOST_ARCS", 20)
+    with pytest.raises(PendError, match="does not look like writing"):
+        read(tmp_path, saved(page[0]))
 
 
 def test_a_photographed_page_reads_line_by_line(tmp_path, page, recognizer):
