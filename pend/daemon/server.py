@@ -109,8 +109,8 @@ async def _serve(options: Options, folder: Path, context: "zmq.Context[Any]") ->
             daemon.recognizer = loading.result()
             attach_all(daemon)
             daemon.start()
-            notifier.ready()
             tell("ready")
+            notifier.ready()
             await stopping
         loading.cancel()
 

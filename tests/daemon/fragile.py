@@ -6,14 +6,13 @@ POISON_X = 31337.0
 
 
 def main():
-    from pend.pipeline import Pipeline
-
     from pend.cli.main import main
+    from pend.pipeline import Pipeline
 
     feed = Pipeline.feed
 
     def fragile_feed(pipeline, samples):
-        if (samples[:, 0] == POISON_X).any():
+        if ((samples[:, 0] == POISON_X) & (samples[:, 3] > 0)).any():
             raise ValueError(f"cannot read {samples}")
         return feed(pipeline, samples)
 

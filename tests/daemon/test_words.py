@@ -140,15 +140,16 @@ def test_untimed_ink_stays_untimed(daemon, word):
     assert {row[MS] for e in events if e["type"] == "ink" for row in e["samples"]} == {None}
 
 
-def test_the_language_is_chosen_by_the_protocol(daemon, recognizer, phrase):
+def test_the_language_is_chosen_by_the_protocol(daemon, recognizer, word):
     client = daemon.client("text")
     try:
         assert client.request("language", language="nl")["language"] == "nl"
-        events = events_until(client, daemon.play(phrase)["text_seq"])
-        dutch = recognizer.with_language("nl").recognize(phrase).words
-        assert [w["alternatives"] for w in words_of(events)] == [
-            word.as_map()["alternatives"] for word in dutch
-        ]
+        read_live = words_of(events_until(client, daemon.play(word)["text_seq"]))[-1]
+        dutch, english = (
+            recognizer.with_language(name).recognize(word).words[-1].as_map()["alternatives"]
+            for name in ("nl", "en")
+        )
+        assert read_live["alternatives"] == dutch != english
         refused = daemon.socket(zmq.REQ)
         refused.send(msgpack.packb({"v": 1, "op": "language", "language": "../klingon"}))
         assert msgpack.unpackb(refused.recv())["error"]["code"] == "failed"

@@ -105,9 +105,10 @@ def test_the_preview_does_not_wait_until_a_lift_is_known_to_be_no_bounce(desk):
     nodes = bed.plug(*BAMBOO)
     wait_state(daemon, f"evdev:{nodes['Pen']}", "writing")
     client = daemon.client("ink", "preview")
-    places = max(write("hello").traces, key=len)[::2, :2] * 100 + 5000
-    moves = [{TOUCH: 1, 0x18: 500, 0: x, 1: y} for x, y in places.astype(int).tolist()]
-    bed.emit(nodes["Pen"], {PEN: 1}, *moves, LINE[-1])
+    letter = max(write("a").traces, key=len)
+    places = letter[:: len(letter) // 30 + 1, :2] * 100 + 5000  # the node holds only 4 kB
+    moves = [{0: x, 1: y} for x, y in places.astype(int).tolist()]
+    bed.emit(nodes["Pen"], {PEN: 1}, moves[0] | {TOUCH: 1, 0x18: 500}, *moves[1:], LINE[-1])
     events = [client.receive(60)]
     while events[-1]["type"] != "ink" or events[-1]["samples"][-1][3]:
         events.append(client.receive(60))
