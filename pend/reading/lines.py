@@ -17,6 +17,7 @@ _BACK = 3.5  # no letter is this wide
 _BACK_AFTER_PAUSE = 1.5
 _PAUSE_MS = 500.0
 _AWAY = 1.6
+_FAR = 4.0
 _RECENT = 24  # traces that tell the line's angle and size
 _REMEMBERED = 96
 _MOST_STRAYS = 16
@@ -38,6 +39,16 @@ class Extent(NamedTuple):
     top: float
     right: float
     bottom: float
+    travel: float
+    """How far the pen went up and down in all."""
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
 
     @property
     def x(self) -> float:
@@ -50,8 +61,8 @@ class Extent(NamedTuple):
     @property
     def is_mark(self) -> bool:
         """A dot, accent or bar: too flat to be a letter."""
-        height = self.bottom - self.top
-        return height < 0.55 or height < min(1.0, (self.right - self.left) / 2.5)
+        height, width = self.height, self.width
+        return height < 0.55 or height < min(1.0, width / 2.5) or self.travel < 0.45 * width
 
 
 @dataclass(frozen=True)
@@ -83,7 +94,7 @@ class Line:
         """Whether a trace lies further along this line."""
         (extent,) = self.measure([trace])
         front = max(each.right for each in self.extents)
-        return extent.right > front - 1.0 and not _is_away(extent, self.extents)
+        return extent.right > front - 1.0 and not _offset(extent, self.extents)
 
 
 class Verdict(NamedTuple):
@@ -97,31 +108,45 @@ def judge(line: Line, fresh: Sequence[Written], final: bool = False) -> Verdict 
     With `final`, no more will come.
     """
     old, new = line.extents, line.measure(fresh)
-    if all(extent.is_mark for extent in old) or _dwarfs(new[-1], old):
-        return Verdict(fresh)  # so far there is only a dot or a bar, which gives no size
-    front = max(extent.right for extent in old)
-    restart = fresh[0].pause_ms > _PAUSE_MS and new[0].left < min(e.left for e in old) + 0.5
+    if all(extent.is_mark for extent in old) or _completes(new[-1], old):
+        return Verdict(fresh)  # so far there is only part of a letter, which gives no size
+    edge, front = min(e.left for e in old), max(e.right for e in old)
+    restart = fresh[0].pause_ms > _PAUSE_MS and new[0].left < edge + 0.5
     reach = _BACK_AFTER_PAUSE if restart and not new[0].is_mark else _BACK
-    away = [_is_away(extent, old) for extent in new]
+    offsets = [_offset(extent, old) for extent in new]
     back = new[-1].left < front - reach and new[-1].x < front - reach / 3
     letters = [i for i, extent in enumerate(new) if not extent.is_mark]
-    if not away[-1] and not back and not (restart and letters and len(new) > 1):
+    if not offsets[-1] and not back and not (restart and letters and len(new) > 1):
         return Verdict(fresh)
 
-    if letters:
+    final = final or len(fresh) >= _MOST_STRAYS
+    begin = None
+    if away := [i for i in letters if offsets[i] * offsets[letters[-1]] > 0]:
+        run = _around([new[i] for i in away])
+        offset = min((offsets[i] for i in away), key=abs)
+        # Near the line, a little ink may be a quote, a ring for a dot or the stem of a p.
+        word = run.width > 2.0 and run.travel > 4.0
+        returned = run.x < front - 1.2 or (run.left < edge + 1.5 and (word or final))
+        if abs(offset) > _FAR or (offset > 0 and returned):
+            begin = away[0]
+        elif word and run.left > front - 1.5:
+            return Verdict(fresh)  # the line itself has drifted
+        elif word and (offset > 0 or run.travel > 8.0):
+            begin = away[0]
+    if letters and begin is None and not offsets[letters[-1]]:
         first, last = new[letters[0]], new[letters[-1]]
-        wide = first.right - first.left > 2.0 and first.bottom - first.top > 0.7
+        wide = first.width > 2.0 and first.height > 0.7
         advancing = len(letters) > 1 and first.x < last.x < first.right + 3.0
-        if away[letters[-1]] or wide or advancing or (final and restart):
-            begin = letters[-1] if away[letters[-1]] else letters[0]
-            while begin and _touch(new[begin - 1], new[begin]):
-                begin -= 1
-            return Verdict(fresh[:begin], fresh[begin:])
-    if final or len(fresh) >= _MOST_STRAYS:
+        if wide or advancing or (final and restart):
+            begin = letters[0]
+    if begin is not None:
+        while begin and _touch(new[begin - 1], new[begin]):
+            begin -= 1
+    elif final:
         # A mark well below the line is the bullet or the dash that opens the next one.
-        begin = next((i for i, e in enumerate(new) if away[i] and e.y > old[-1].y), len(new))
-        return Verdict(fresh[:begin], fresh[begin:])
-    return None
+        below = (i for i, e in enumerate(new) if offsets[i] > 0 and e.is_mark)
+        begin = next(below, len(new))
+    return None if begin is None else Verdict(fresh[:begin], fresh[begin:])
 
 
 def split(traces: Sequence[Written], hand: Hand) -> list[list[Written]]:
@@ -141,34 +166,52 @@ def split(traces: Sequence[Written], hand: Hand) -> list[list[Written]]:
 
 
 @kernel
-def _extent(points: Floats, cos: float, sin: float) -> tuple[float, float, float, float]:
+def _extent(points: Floats, cos: float, sin: float) -> tuple[float, float, float, float, float]:
     left = top = math.inf
     right = bottom = -math.inf
+    travel = last = 0.0
     for i in range(len(points)):
         x, y = cos * points[i, 0] + sin * points[i, 1], cos * points[i, 1] - sin * points[i, 0]
         left, top, right, bottom = min(left, x), min(top, y), max(right, x), max(bottom, y)
-    return left, top, right, bottom
+        travel, last = travel + (abs(y - last) if i else 0.0), y
+    return left, top, right, bottom, travel
 
 
-def _dwarfs(new: Extent, old: Sequence[Extent]) -> bool:
-    if len(old) > 2:
+def _around(extents: Sequence[Extent]) -> Extent:
+    left, top, right, bottom, travel = zip(*extents, strict=True)
+    return Extent(min(left), min(top), max(right), max(bottom), sum(travel))
+
+
+def _completes(new: Extent, old: Sequence[Extent]) -> bool:
+    """Whether a trace goes on with a line's first letter, as the stem of a T does with its cap."""
+    if len(old) > 4:
         return False
-    return new.bottom - new.top > max(3.0, max(e.right for e in old) - min(e.left for e in old))
+    first = _around(old)
+    height = max(new.height, first.height)
+    gap = max(new.top - first.bottom, first.top - new.bottom)
+    dwarfs = len(old) <= 2 and new.height > max(3.0, first.width)
+    partial = first.width < 1.8 * height and first.travel < 2.0 * height
+    return dwarfs or (partial and gap < 0.25 * height and new.right > first.left)
 
 
-def _is_away(extent: Extent, line: Sequence[Extent]) -> bool:
-    beside = line[-12:] if extent.x > line[-1].left - _BACK else line
+def _offset(extent: Extent, line: Sequence[Extent]) -> float:
+    """How far a trace lies below the line's middle, or 0 if it is on the line."""
+    x, y = extent.x, extent.y
+    beside = line[-12:] if x > line[-1].left - _BACK else line
     letters = [each for each in beside if not each.is_mark] or beside
-    near = sorted(letters, key=lambda e: max(e.left - extent.x, extent.x - e.right))[:4]
-    middle = sum(each.y for each in near) / len(near)
+    near = sorted(letters, key=lambda e: max(e.left - x, x - e.right))[:4]
+    middle = sum(each.top + each.bottom for each in near) / (2 * len(near))
     clear = max(extent.top - middle, middle - extent.bottom)
+    if clear <= 0.6:
+        return 0.0
     if extent.is_mark:
-        return clear > (3.5 if extent.y < middle else 2.0)
-    outside = max(
-        extent.top - max(each.bottom for each in near),
-        min(each.top for each in near) - extent.bottom,
-    )
-    return abs(extent.y - middle) > _AWAY and clear > 0.8 and outside > -0.2
+        return y - middle if clear > (3.5 if y < middle else 2.0) else 0.0
+    ink = _around(near)
+    outside = max(extent.top - ink.bottom, ink.top - extent.bottom)
+    away = abs(y - middle) > _AWAY and clear > 0.8 and outside > -0.2
+    # Tight lines reach into each other, but the next one also begins further back.
+    under = y - middle > 1.1 and extent.right < line[-1].left and outside > -0.5
+    return y - middle if away or under else 0.0
 
 
 def _touch(before: Extent, after: Extent) -> bool:

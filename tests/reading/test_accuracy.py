@@ -7,6 +7,8 @@ import pytest
 from pend import Recognizer
 from pend.evaluation.changes import parse_change
 from pend.evaluation.scores import Scores
+from pend.motor.normalize import Hand
+from pend.reading.lines import split
 from tests.support.ink import benchmark
 
 
@@ -49,8 +51,16 @@ def test_letters(data):
 
 
 @pytest.mark.parametrize(
-    "change", ["rotate=15", "rotate=-15", "slant=20", "slant=-20", "rate=60", "rate=1000", "untimed"]
+    "change",
+    ["rotate=15", "rotate=-15", "slant=20", "slant=-20", "rate=60", "rate=1000", "untimed"],
 )
 def test_another_hand_or_tablet_costs_little(recognizer, words, plain, change):
     changed = map(parse_change(change), words)
     assert figures(recognizer, changed, word=True)["exact"] >= plain["exact"] - 3
+
+
+def test_a_word_is_hardly_ever_taken_for_two_lines(recognizer, data):
+    # A high dot, the cap of a T and the stem of a p all lie clear of the ink before them.
+    words, written = benchmark(data, "dev-words", every=3), recognizer._base.written
+    pieces = ([written(trace, i) for i, trace in enumerate(ink.traces)] for ink in words)
+    assert sum(len(split(traces, Hand())) > 1 for traces in pieces) <= 0.002 * len(words)
