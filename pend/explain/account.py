@@ -10,6 +10,7 @@ import numpy as np
 from pend.allographs.alphabet import MARKS, NAMES, SPACE
 from pend.events import Alternative, Word
 from pend.ink.types import MS, Ink, Trace
+from pend.kohonen.map import Activity
 from pend.model import Perception
 from pend.motor.normalize import Pose
 from pend.motor.strokes import PEN_UP, Strokes
@@ -121,13 +122,14 @@ def _strokes_of(perception: Perception, first_trace: int, end_trace: int) -> sli
 
 
 def _part(perception: Perception, strokes: slice) -> Perception:
-    movement, activity, hidden, lattice = perception
+    movement, (cells, weights, residual), hidden, lattice = perception
+    knots, trace, sample = movement.strokes
     return Perception(
         movement._replace(
-            strokes=Strokes(*(column[strokes] for column in movement.strokes)),
+            strokes=Strokes(knots[strokes], trace[strokes], sample[strokes]),
             features=movement.features[strokes],
         ),
-        activity._make(column[strokes] for column in activity),
+        Activity(cells[strokes], weights[strokes], residual[strokes]),
         hidden[strokes],
         lattice[strokes],
     )

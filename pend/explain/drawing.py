@@ -38,7 +38,7 @@ class Box(NamedTuple):
         return lambda some: (some - (low + high) / 2) * scale + room / 2 + (self.left, self.top)
 
 
-def element(tag: str, content: str = "", **attributes: str | float) -> str:
+def element(tag: str, content: str = "", /, **attributes: str | float) -> str:
     """`content` is markup. The attribute `look` is the class, and `_` in a name is a hyphen."""
     pairs = "".join(
         f" {'class' if name == 'look' else name.replace('_', '-')}="
@@ -52,7 +52,7 @@ def text(words: str, x: float, y: float, colour: str = "plain", **more: str | fl
     return element("text", escaped(words), x=x, y=y, look=f"fill-{colour}", **more)
 
 
-def lines(each: Iterable[Floats], colour: str, width: float = 1, **more: str | float) -> str:
+def lines(each: Iterable[Floats], colour: str, width: float = 1, /, **more: str | float) -> str:
     course = "".join(map(course_of, each))
     return element("path", d=course, look=f"line-{colour}", stroke_width=width, **more)
 

@@ -1,5 +1,6 @@
 """The figure's panels. Each draws one stage into a box; a letter has one colour in all."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -79,9 +80,14 @@ def path_over_map(account: Account, box: Box) -> Iterator[str]:
         yield lines([np.array(step)], _colour(account, number), 1.3, opacity=0.6)
     for number, centre in enumerate(visited):
         yield dot(centre, 3.5, f"fill-{_colour(account, number)} line-paper")
+    named: Counter[int] = Counter()
     for (name, first, _), _ in account.letters:
+        cell = int(account.cells[first])
+        # Letters that begin on one cell stand in a row, towards the middle of the map.
         x, y = visited[first]
-        yield dot(visited[first], 9, f"fill-{_colour(account, first)} line-paper")
+        x += named[cell] * (15 if x < centres[:, 0].mean() else -15)
+        named[cell] += 1
+        yield dot(np.array([x, y]), 9, f"fill-{_colour(account, first)} line-paper")
         yield text(name, x, y + 4, "paper", text_anchor="middle", font_weight=700, font_size=12)
 
 

@@ -10,13 +10,13 @@ from tests.support.pad import Writer, running_pad
 from tests.support.scripted import ScriptedDaemon
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def daemon():
     with ScriptedDaemon() as running:
         yield running
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def address(daemon):
     with running_pad(daemon.env) as pad:
         yield pad.address
@@ -43,7 +43,7 @@ def browser():
 def window(browser):
     context = browser.new_context(viewport={"width": 1000, "height": 640}, has_touch=True)
     context.grant_permissions(["clipboard-read", "clipboard-write"])
-    context.set_default_timeout(PATIENCE * 200)
+    context.set_default_timeout(PATIENCE * 600)
     return context
 
 

@@ -12,7 +12,7 @@ from pend.motor.synthesis import write
 from tests.support.daemon import Daemon
 from tests.support.pad import Writer, expect, running_pad
 
-LINES = ("Write with any pen, and", "pend learns your hand")
+LINES = ("Write with any pen you have", "and pend learns", "your hand")
 IMAGES = Path(__file__).parents[2] / "docs/images"
 
 
@@ -21,7 +21,7 @@ def main():
         write_ink(word := daemon.root / "word.jsonl", [write("aquarel")])
         daemon.run("explain", word, "--word", "-o", IMAGES / "explain.svg", check=True)
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 900, "height": 480}, device_scale_factor=1.5)
+        page = browser.new_page(viewport={"width": 960, "height": 596}, device_scale_factor=1.5)
         page.goto(pad.address)
         expect(page.locator("#state")).to_have_text("Ready")
         writer = Writer(page)
@@ -29,10 +29,10 @@ def main():
             writer.write(line, x=44, baseline=88 + 120 * number, seed=number, px_per_mm=5.6)
         expect(page.locator("button.word")).to_have_count(len(" ".join(LINES).split()))
         expect(page.locator(".ghost")).to_have_text("")
-        page.locator("button.word").nth(4).click()
+        page.locator("button.word").nth(5).click()
         print(page.text_content("#text"))
         shot = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    shot.quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=1).save(IMAGES / "pad.png", optimize=True)
+    shot.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1).save(IMAGES / "pad.png", optimize=True)
 
 
 if __name__ == "__main__":

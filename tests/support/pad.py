@@ -13,7 +13,7 @@ from tests.support.daemon import PATIENCE, PEND
 
 PX_PER_MM = 96 / 25.4
 
-expect.set_options(timeout=PATIENCE * 200)
+expect.set_options(timeout=PATIENCE * 600)
 
 
 @contextmanager

@@ -50,7 +50,7 @@ export class Trace {
   }
 
   #draw(segment) {
-    const width = Math.round(4 * (1 + 2.8 * this.#pressure)) / 4;
+    const width = Math.round(4 * (1 + 2.4 * this.#pressure)) / 4;
     if (!this.#paths.has(width)) {
       this.#paths.set(width, this.node.appendChild(svg("path", { "stroke-width": width, d: "" })));
     }

@@ -280,7 +280,7 @@ addEventListener("blur", () => tellFocus(false));
 mirror((source) => ($("#write").hidden ? null : writerFor(source)));
 new ResizeObserver(() => {
   following = true;
-  layOut();
+  showText();
 }).observe(scroller);
 
 $("#margin").onpointerdown = (event) => event.pointerType === "touch" && event.stopPropagation();
