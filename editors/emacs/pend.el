@@ -126,7 +126,7 @@
   "Show the preview EVENT at point."
   (setq pend--writing t)
   (pend--at-cursor
-    (unless (or buffer-read-only (pend-words-password-p))
+    (unless (or buffer-read-only (pend-words-password-p) (pend-text-sink))
       (setq pend--ghost (make-overlay (point) (point)))
       (overlay-put pend--ghost 'window (selected-window))
       (overlay-put pend--ghost 'after-string
@@ -169,9 +169,10 @@
        (pend--show-ghost event)))
     ("status" (pend--on-status event))
     ("reply"
-     (unless (or (plist-get event :ok)
-                 (member (plist-get event :op) '("claim" "release" "context")))
-       (message "pend: %s" (plist-get (plist-get event :error) :message)))))
+     (cond ((plist-get event :doubt) (message "pend: not learnt: %s" (plist-get event :doubt)))
+           ((or (plist-get event :ok)
+                (member (plist-get event :op) '("claim" "release" "context"))))
+           (t (message "pend: %s" (plist-get (plist-get event :error) :message))))))
   (force-mode-line-update t))
 
 ;;;; Commands

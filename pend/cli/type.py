@@ -1,6 +1,7 @@
 """Types the words into whichever application has the focus, on X11 and on Wayland."""
 
 import argparse
+import itertools
 import sys
 
 from pend.errors import PendError
@@ -22,7 +23,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     instead.add_argument(
         "--status",
         action="store_true",
-        help="type nothing; print connected, writing, paused or offline at each change, for a bar",
+        help="type nothing; print a word for a status bar at each change of the state",
     )
 
 
@@ -69,13 +70,10 @@ def _type(way_name: str | None) -> None:
 
 def _print_states() -> None:
     from pend.client import Client
-    from pend.desktop.state import State
+    from pend.desktop.settings import load_settings
+    from pend.desktop.state import states
 
-    state, shown = State(), None
+    doubt = load_settings().doubt
     with Client(("text", "preview", "status")) as client:
-        if client.session is None:
-            print(shown := str(state), flush=True)
-        for event in client:
-            state.follow(event)
-            if str(state) != shown:
-                print(shown := str(state), flush=True)
+        for state, _ in itertools.groupby(states(client, doubt)):
+            print(state, flush=True)

@@ -37,8 +37,7 @@ class InputMethod(Way):
     def can_delete(self, text: str) -> bool:
         if not self._silent:  # a field that broke its word once is not waited for again
             self._silent = not self._settle(_PROOF_S)
-        moved = any(isinstance(action, Moved) for action in self._inputs)
-        return not moved and self._surroundings.ends_with(text)
+        return not self._has_moved() and self._surroundings.ends_with(text)
 
     def press(self, chord: Chord) -> None:
         # A key travels by another road than text, and neither must overtake the other.

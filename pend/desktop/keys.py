@@ -11,6 +11,10 @@ MODIFIERS = {"shift": SHIFT, "ctrl": CONTROL, "alt": ALT, "super": SUPER}
 COMMAND_MODIFIERS = CONTROL | ALT | SUPER
 
 _UNICODE = 0x01000000
+ACCENTS = dict(
+    enumerate("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", 0xFE50)
+)
+"""The combining mark of each dead key."""
 
 
 class Chord(NamedTuple):

@@ -1,5 +1,6 @@
 """The choice among a word's alternatives, steered by keys."""
 
+import unicodedata
 from dataclasses import dataclass
 
 from pend.desktop import keys
@@ -16,6 +17,8 @@ class Menu:
     """The right word so far, once the user has begun to type it."""
     answer: str | None = None
     """Set when the menu is done; "" if the user gave up."""
+    accent: str = ""
+    """That of a dead key, for the next letter."""
 
     @classmethod
     def of(cls, word: Message) -> "Menu":
@@ -24,7 +27,11 @@ class Menu:
 
     def press(self, keysym: int) -> None:
         character = keys.character_of(keysym)
-        if keysym == keys.ESCAPE:
+        if character and self.accent:
+            character, self.accent = unicodedata.normalize("NFC", character + self.accent)[0], ""
+        if keysym in keys.ACCENTS:
+            self.accent = keys.ACCENTS[keysym]
+        elif keysym == keys.ESCAPE:
             self.answer = ""
         elif keysym in (keys.RETURN, keys.KEYPAD_ENTER):
             self.answer = self.readings[self.selected] if self.typed is None else self.typed.strip()

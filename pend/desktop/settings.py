@@ -5,7 +5,14 @@ from dataclasses import dataclass
 from pend.config import Key, config_error, load_config
 from pend.desktop.keys import Chord, parse_chord
 
-_ACTIONS = {"undo": "ctrl+z", "redo": "ctrl+shift+z", "save": "ctrl+s"}
+_ACTIONS = {
+    "backspace": "BackSpace",
+    "newline": "Return",
+    "tab": "Tab",
+    "undo": "ctrl+z",
+    "redo": "ctrl+shift+z",
+    "save": "ctrl+s",
+}
 
 
 @dataclass(frozen=True)

@@ -72,10 +72,15 @@ class Surroundings:
         previous, self.reported = self.reported, around
         if around == previous:
             return False
-        for index in reversed(range(len(self._expected))):
-            if self._expected[index].matches(around):
-                del self._expected[: index + 1]
-                return False
+        # The same text before one that only ends alike, and of those the latest.
+        echoes = [
+            (echo.before == around.before, index)
+            for index, echo in enumerate(self._expected)
+            if echo.matches(around)
+        ]
+        if echoes:
+            del self._expected[: max(echoes)[1] + 1]
+            return False
         by_user = not self.key_pressed
         self._expected, self.key_pressed = [], False
         return by_user

@@ -11,15 +11,16 @@ from pend.desktop.keys import Chord
 from pend.desktop.menu import Menu
 from pend.desktop.run import Run, space
 from pend.desktop.settings import Settings
-from pend.desktop.state import State
+from pend.desktop.state import NOTE_S, State
 from pend.desktop.way import Asked, Moved, Way
 from pend.protocol import Message
 
 _CONTEXT_DELAY_S = 0.08
 _CONTEXT_CHARACTERS = 200
-_NOTE_S = 3.0
+_SEEN = 40  # characters; programs report only a window of their text
+_MENU_S = 30.0  # it holds the keyboard, which would keep the screen from locking
 _SOME_WORD = "_"  # stands for a word that the user typed and pend did not see
-_KEYS = {"backspace": keys.BACKSPACE, "newline": keys.RETURN, "tab": keys.TAB}
+_WRITTEN_BY = {"newline": "\n", "tab": "\t"}
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
@@ -33,8 +34,12 @@ class Typist:
         """What stands before the run is a guess."""
         self._untold = False
         """The daemon spaces the next word without knowing what stands before it."""
+        self._attending = False
         self._last: Message = {}
+        self._line: int | None = None
+        """The gesture that began the run's line, in a field that reports only that line."""
         self._context: str | None = None
+        self._context_due = False
         self._menu: tuple[Menu, Message] | None = None
         self._timers: dict[Callable[[], None], float] = {}
 
@@ -42,23 +47,35 @@ class Typist:
         """Waits for the daemon, the desktop, a timer or the file `wake`, and acts."""
         while self._listen():
             pass
+        self._attend()
         due = min(self._timers.values(), default=None)
         timeout = None if due is None else max(0.0, due - time.monotonic())
         if event := self._client.receive(timeout, wake=[self._way.fileno(), wake]):
             self._on_event(event)
         for timer, when in list(self._timers.items()):
-            if when <= time.monotonic():
+            if self._timers.get(timer) == when and when <= time.monotonic():
                 del self._timers[timer]
                 timer()
 
     def offer_alternatives(self) -> None:
         word = self._run.last_word()
         if word and not self._way.is_private() and self._can_delete(self._run.words[-1]["text"]):
-            self._menu = Menu.of(word), word
-            self._way.show_menu(self._menu[0])
+            self._show_menu(Menu.of(word), word)
         else:
             self._close_menu()
             self._note("pend: no handwritten word stands before the cursor")
+
+    def _attend(self) -> None:
+        """The hotkey and the input method are the user's while pend has nothing to do."""
+        may_write = str(self._state) in ("connected", "writing")
+        wanted = self._status.get("target") is None and (may_write or bool(self._run.words))
+        if wanted != self._attending:
+            self._attending = wanted
+            self._way.attend(wanted)
+            while self._listen():
+                pass
+            if self._context_due:
+                self._want_context(0)
 
     def _listen(self) -> bool:
         """Acts on what the user has done, and says whether there was anything."""
@@ -86,14 +103,21 @@ class Typist:
     def _on_move(self, move: Moved) -> None:
         before = self._way.before()
         self._run = Run(before or _SOME_WORD * move.after_word)
-        self._unseen, self._untold = before is None, True
+        self._unseen, self._untold, self._line = before is None, True, None
         self._close_menu()
-        self._timers[self._send_context] = time.monotonic() + _CONTEXT_DELAY_S
+        self._want_context(_CONTEXT_DELAY_S)
+
+    def _want_context(self, delay: float) -> None:
+        self._context_due = True
+        self._timers[self._send_context] = time.monotonic() + delay
 
     def _send_context(self) -> None:
-        self._listen()  # the field may just have turned out to be a password's
         # A context would cut the word under the pen in two.
-        if self._state.writing or self._status.get("target") is not None:
+        if self._state.writing or not (self._attending and self._context_due):
+            return
+        self._context_due = False
+        self._look()  # the field may just have turned out to be a password's
+        if self._context_due:  # the user is still typing
             return
         text = (self._way.before() or "")[-_CONTEXT_CHARACTERS:]
         self._untold &= self._way.before() is None
@@ -109,6 +133,8 @@ class Typist:
         elif event.get("target") is not None:
             self._state.writing = False
         elif event["type"] == "preview":
+            if state != "writing" and self._state.writing:
+                self._look()
             self._on_preview(event)
         elif event["type"] in ("word", "gesture"):
             self._on_text(event)
@@ -121,8 +147,8 @@ class Typist:
             self._way.show_ghost("")
             self._close_menu()
             self._run, self._last, self._context = self._run.closed(), {}, None
-            if self._way.before():
-                self._timers[self._send_context] = time.monotonic()
+            self._untold, self._line = True, None
+            self._want_context(0)
 
     def _on_preview(self, preview: Message) -> None:
         text = _CONTROLS.sub(" ", preview["text"])
@@ -133,10 +159,11 @@ class Typist:
     def _on_text(self, event: Message) -> None:
         self._close_menu()
         self._prepare()
-        self._timers.pop(self._send_context, None)
-        self._context = None
+        self._context, self._context_due = None, False
         if event["type"] == "word":
             self._on_word(event)
+        elif event["replaces"] == [self._line] and self._way.before() == "":
+            self._press(Chord(keys.BACKSPACE))
         elif event["replaces"]:
             self._change(self._run.applying(event | {"text": ""}))
         elif event["name"] == "space":
@@ -144,7 +171,7 @@ class Typist:
         elif event["name"] == "alternatives":
             self.offer_alternatives()
         else:
-            self._on_key_gesture(event["name"])
+            self._on_key_gesture(event)
         self._way.show_ghost("")
 
     def _on_word(self, word: Message) -> None:
@@ -163,16 +190,27 @@ class Typist:
         if word["text"] and word["confidence"] < self._settings.doubt:
             self._note("" if self._way.is_private() else _CONTROLS.sub(" ", word["text"]) + "?")
 
-    def _on_key_gesture(self, name: str) -> None:
+    def _on_key_gesture(self, gesture: Message) -> None:
+        name = gesture["name"]
+        chord = self._settings.actions.get(name)
+        if chord is None:
+            return
         if name == "backspace" and self._run.words and self._change(self._run.shortened()):
             return
-        chord = Chord(_KEYS[name]) if name in _KEYS else self._settings.actions.get(name)
-        if chord is not None:
-            self._way.press(chord)
-            # Enter may have sent the text, and Tab may have left the field.
-            known = self._run.text()[:-1] if name == "backspace" else ""
-            self._run, self._untold = Run(self._way.before() or known), False
-            self._unseen = self._way.before() is None
+        longer = self._run.adding(gesture | {"text": _WRITTEN_BY.get(name, "")})
+        self._press(chord, leaves=self._run.text()[:-1] if name == "backspace" else "")
+        # Enter may have sent the text, and Tab may have left the field: only the field can say.
+        before = self._way.before()
+        if name in _WRITTEN_BY and before and before[-_SEEN:] == longer.text()[-_SEEN:]:
+            self._run = longer.bounded()
+        elif name == "newline":
+            self._line = gesture["id"]
+
+    def _press(self, chord: Chord, leaves: str = "") -> None:
+        self._way.press(chord)
+        before = self._way.before()
+        self._run = Run(before or leaves)
+        self._unseen, self._untold, self._line = before is None, False, None
 
     def _on_menu_key(self, keysym: int) -> None:
         if self._menu is None:
@@ -180,7 +218,7 @@ class Typist:
         menu, word = self._menu
         menu.press(keysym)
         if menu.answer is None:
-            self._way.show_menu(menu)
+            self._show_menu(menu, word)
             return
         self._close_menu()
         if menu.answer:
@@ -189,15 +227,25 @@ class Typist:
             if word in self._run.words and self._change(self._run.applying(right)):
                 self._request("correct", session=word["session"], id=word["id"], text=menu.answer)
                 self._context = None
-                self._timers[self._send_context] = time.monotonic()
+                self._want_context(0)
 
     def _prepare(self) -> None:
         self._way.prepare()
+        self._look()
+
+    def _look(self) -> None:
         self._listen()
+        self._way.look()
+        self._listen()
+        before = "" if self._way.is_private() else self._way.before()
+        if not self._run.words and before is not None:
+            self._run, self._unseen = Run(before), False
 
     def _change(self, run: Run) -> bool:
         """Makes the field show `run`, unless that would delete text that may not be pend's."""
         gone, text = self._run.change_to(run)
+        if _CONTROLS.search(text) and not self._way.takes_lines():
+            return False  # only a key could bring that line break back
         if gone and not self._can_delete(gone):
             return False
         if gone or text:
@@ -212,13 +260,19 @@ class Typist:
         lines = [_CONTROLS.sub(" ", line) for line in text.split("\n")]
         return ("\n" if self._way.takes_lines() else " ").join(lines)
 
+    def _show_menu(self, menu: Menu, word: Message) -> None:
+        self._menu = menu, word
+        self._way.show_menu(menu)
+        self._timers[self._close_menu] = time.monotonic() + _MENU_S
+
     def _close_menu(self) -> None:
+        self._timers.pop(self._close_menu, None)
         self._menu = None
         self._way.show_menu(None)
 
     def _note(self, text: str) -> None:
         self._way.show_note(text)
-        self._timers[self._hide_note] = time.monotonic() + _NOTE_S
+        self._timers[self._hide_note] = time.monotonic() + NOTE_S
 
     def _hide_note(self) -> None:
         self._way.show_note("")

@@ -77,6 +77,12 @@ class Way(ABC):
     def show_state(self, state: str) -> None:  # noqa: B027
         """Shows "connected", "writing", "paused" or "offline", if this way has a place for it."""
 
+    def attend(self, wanted: bool) -> None:  # noqa: B027
+        """Takes what pend needs of the user's keyboard, or gives it back."""
+
+    def look(self) -> None:  # noqa: B027
+        """Brings `before` and `is_private` up to date, if the program does not report by itself."""
+
     def before(self) -> str | None:
         """The text before the cursor, unless it is unknown or private."""
         return None
@@ -94,6 +100,9 @@ class Way(ABC):
         inputs, self._inputs = self._inputs, []
         return inputs
 
+    def _has_moved(self) -> bool:
+        return any(isinstance(action, Moved) for action in self._inputs)
+
     def _wait(self, condition: Callable[[], object], seconds: float | None) -> bool:
         end = None if seconds is None else time.monotonic() + seconds
         while True:
@@ -110,5 +119,5 @@ def one_key_each(text: str) -> bool:
     """Whether Backspace takes one character at a time. Programs differ on marks and emoji."""
     return all(
         ord(character) < 0x1F000 and unicodedata.category(character)[0] not in "MC"
-        for character in text
+        for character in text.replace("\n", "").replace("\t", "")
     )

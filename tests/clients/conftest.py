@@ -11,7 +11,18 @@ from tests.support.scripted import ScriptedDaemon
 pytest.register_assert_rewrite("tests.clients.programs")
 
 # No test may reach the desktop, the editors or the settings of whoever runs it.
-OUTSIDE = ("DISPLAY", "WAYLAND_", "SWAYSOCK", "IBUS_", "DBUS_", "TMUX", "NVIM", "XDG_SESSION_")
+OUTSIDE = (
+    "DISPLAY",
+    "WAYLAND_",
+    "SWAYSOCK",
+    "IBUS_",
+    "DBUS_",
+    "TMUX",
+    "NVIM",
+    "AT_SPI_",
+    "XMODIFIERS",
+    "XDG_SESSION_",
+)
 
 
 def make_daemon():

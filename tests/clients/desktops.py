@@ -6,9 +6,14 @@ import os
 import shutil
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 from unittest import mock
 
+from jeepney import DBusAddress, new_method_call
+from jeepney.bus_messages import message_bus
+from jeepney.io.blocking import open_dbus_connection
+from jeepney.wrappers import unwrap_msg
 from Xlib.XK import string_to_keysym
 
 from pend.desktop.wayland.keyboard import Keyboard
@@ -17,7 +22,9 @@ from tests.clients.programs import becomes, missing, require, running
 from tests.support.daemon import PEND, wait_for
 
 SYSTEM_PYTHON = "/usr/bin/python3"
+REGISTRY = "/usr/libexec/at-spi2-registryd"
 NOBODY = 65534
+LEFT_BUTTON = 0x110
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
@@ -82,6 +89,19 @@ class Desktop(contextlib.ExitStack):
     def spawn(self, *command, **options):
         return self.enter_context(running(command, **{"env": self.env, **options}))
 
+    def start_bus(self):
+        """A private bus with no services, so it starts nothing by itself."""
+        require("dbus-daemon")
+        settings = self.folder / "bus.conf"
+        settings.write_text(
+            f"<busconfig><listen>unix:path={self.folder}/bus</listen><policy context='default'>"
+            "<allow send_destination='*'/><allow receive_sender='*'/><allow own='*'/>"
+            "</policy></busconfig>"
+        )
+        options = [f"--config-file={settings}", "--print-address"]
+        bus = self.spawn("dbus-daemon", *options, stdout=subprocess.PIPE, text=True)
+        return bus.stdout.readline().strip()
+
     def _start_field(self):
         require(SYSTEM_PYTHON)
         script = Path(__file__).with_name("field.py")
@@ -114,9 +134,39 @@ class X11(Desktop):
 
     def ghost(self):
         search = ["xdotool", "search", "--onlyvisible", "--class", "^pend$", "getwindowname"]
-        return subprocess.run(search, env=self.env, capture_output=True, text=True).stdout.strip()
+        found = subprocess.run(search, env=self.env, capture_output=True, encoding="latin-1")
+        return found.stdout.strip()
 
     menu = note = ghost
+
+
+class AccessibleX11(X11):
+    """As most desktops have it: programs answer screen readers."""
+
+    field_arguments = ("hidden",)
+
+    def start_server(self):
+        require(REGISTRY)
+        super().start_server()
+        del self.env["NO_AT_BRIDGE"]
+        self.env["AT_SPI_BUS_ADDRESS"] = address = self.start_bus()
+        self.spawn(REGISTRY, **QUIET)
+        with open_dbus_connection(address) as bus:
+            has_owner = message_bus.NameHasOwner("org.a11y.atspi.Registry")
+            wait_for(lambda: bus.send_and_get_reply(has_owner).body[0])
+
+    def ready(self):
+        """The typist learns of a field when it takes the focus."""
+        super().ready()
+        self.ask("buffer.set_text('ready')")
+
+        def is_read():
+            self.ask("plain.grab_focus(), view.grab_focus()")
+            self.keys("End")
+            time.sleep(0.2)  # longer than the typist waits for another key
+            return any(request["text"] == "ready" for request in self.daemon.heard("context"))
+
+        wait_for(is_read)
 
 
 class IBus(X11):
@@ -125,17 +175,9 @@ class IBus(X11):
     field_arguments = ("panel",)
 
     def start_server(self):
-        require("ibus-daemon", "dbus-daemon")
+        require("ibus-daemon")
         super().start_server()
-        settings = self.folder / "bus.conf"  # no services, so the bus starts nothing by itself
-        settings.write_text(
-            f"<busconfig><listen>unix:path={self.folder}/bus</listen><policy context='default'>"
-            "<allow send_destination='*'/><allow receive_sender='*'/><allow own='*'/>"
-            "</policy></busconfig>"
-        )
-        options = [f"--config-file={settings}", "--print-address"]
-        bus = self.spawn("dbus-daemon", *options, stdout=subprocess.PIPE, text=True)
-        self.env["DBUS_SESSION_BUS_ADDRESS"] = bus.stdout.readline().strip()
+        self.env["DBUS_SESSION_BUS_ADDRESS"] = self.start_bus()
         self.env["GTK_IM_MODULE"] = "ibus"
         off = [f"--{part}=disable" for part in ("panel", "config", "emoji-extension")]
         self.spawn("ibus-daemon", *off, f"--address=unix:tmpdir={self.folder}", **QUIET)
@@ -163,7 +205,9 @@ class Wayland(Desktop):
     def start_server(self):
         require("sway")
         settings = self.folder / "sway.conf"
-        settings.write_text("xwayland disable\nswaybg_command -\noutput * mode 640x400\n")
+        settings.write_text(
+            "xwayland disable\nswaybg_command -\ndefault_border none\noutput * mode 640x400\n"
+        )
         env = self.env | {"XDG_RUNTIME_DIR": str(self.folder), "WLR_BACKENDS": "headless"}
         env |= {"WLR_RENDERER": "pixman", "WLR_LIBINPUT_NO_DEVICES": "1"}
         user = {}
@@ -177,13 +221,20 @@ class Wayland(Desktop):
         # A headless seat has no keyboard, so the user's is a virtual one too.
         with mock.patch.dict(os.environ, WAYLAND_DISPLAY=str(socket)):
             wire = self.enter_context(contextlib.closing(Wire()))
-        self._keyboard = Keyboard(wire, wire.bind("wl_seat"))
+        seat, pointers = wire.bind("wl_seat"), wire.bind("zwlr_virtual_pointer_manager_v1")
+        self._wire, self._keyboard, self._pointer = wire, Keyboard(wire, seat), wire.create()
+        wire.send(pointers, 0, seat, self._pointer)
 
     def keys(self, *names):
         self._keyboard.type(map(string_to_keysym, names))
 
     def click_at_start(self):
-        self.ask("buffer.place_cursor(buffer.get_start_iter()), view.reset_im_context()")
+        send, now = self._wire.send, time.monotonic_ns() // 1_000_000
+        send(self._pointer, 1, now, 3, 8, 640, 400)  # motion_absolute
+        for down in (1, 0):
+            send(self._pointer, 2, now, LEFT_BUTTON, down)
+            send(self._pointer, 4)  # frame
+        self._wire.round_trip()
 
     def ask_for_alternatives(self):
         self.run(*PEND, "type", "--alternatives")
@@ -192,3 +243,53 @@ class Wayland(Desktop):
         return self.seen("preedit").strip()
 
     menu = ghost
+
+
+class Gnome(Wayland):
+    """GNOME Shell without a screen. It starts ibus-daemon by itself."""
+
+    name = "IBus"
+
+    def start_server(self):
+        require("gnome-shell", "ibus-daemon")
+        address = self.start_bus()
+        self.env |= {"DBUS_SESSION_BUS_ADDRESS": address, "DBUS_SYSTEM_BUS_ADDRESS": address}
+        options = ["--headless", "--no-x11", "--sm-disable", "--virtual-monitor=320x240"]
+        log = self.folder / "shell.log"
+        with log.open("w") as file:
+            self.spawn("gnome-shell", *options, "--wayland-display=shell", stdout=file, stderr=file)
+        wait_for(lambda: "GNOME Shell started" in log.read_text(), 150)
+        self.env |= {"WAYLAND_DISPLAY": "shell", "GDK_BACKEND": "wayland"}
+        self.env["GTK_IM_MODULE"] = "wayland"
+        self._bus = self.enter_context(open_dbus_connection(address))
+        name = "org.gnome.Mutter.RemoteDesktop"
+        [path] = self._call(DBusAddress("/" + name.replace(".", "/"), name, name), "CreateSession")
+        self._remote = DBusAddress(path, name, f"{name}.Session")
+        self._call(self._remote, "Start")
+        self.keys("Escape")  # the seat now has a keyboard
+        self._call(self._remote, "NotifyPointerMotionRelative", "dd", (50.0, 50.0))  # and a pointer
+
+    def ready(self):
+        """The shell starts with its overview open."""
+        self.ask("window.fullscreen()")
+        wait_for(lambda: self.keys("Escape") or self.ask("view.has_focus()"))
+
+    def keys(self, *names):
+        for name in names:
+            chord = list(map(string_to_keysym, name.split("+")))
+            for keysyms, down in ((chord, True), (chord[::-1], False)):
+                for keysym in keysyms:
+                    self._call(self._remote, "NotifyKeyboardKeysym", "ub", (keysym, down))
+        time.sleep(1)  # the shell passes the field's report on late, and no pen is faster
+
+    def ask_for_alternatives(self):
+        self.keys("Control_L+Alt_L+p")
+
+    def click_at_start(self):
+        for step in ((-1000.0, 1000.0), (1.0, -200.0)):
+            self._call(self._remote, "NotifyPointerMotionRelative", "dd", step)
+        for down in (True, False):
+            self._call(self._remote, "NotifyPointerButton", "ib", (LEFT_BUTTON, down))
+
+    def _call(self, *call):
+        return unwrap_msg(self._bus.send_and_get_reply(new_method_call(*call)))

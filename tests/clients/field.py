@@ -63,8 +63,8 @@ if "panel" in sys.argv:
     bus, panel = be_panel()
 view = Gtk.TextView(height_request=200)
 buffer = view.get_buffer()
-# Revealed, since GTK would hide the text from the input method too.
-password = Gtk.Entry(input_purpose=Gtk.InputPurpose.PASSWORD)
+# Revealed to an input method, since GTK would hide the text from it too.
+password = Gtk.Entry(input_purpose=Gtk.InputPurpose.PASSWORD, visibility="hidden" not in sys.argv)
 plain = Gtk.DrawingArea(can_focus=True)  # takes keys, but has no input method
 box = Gtk.Box(orientation=Gtk.Orientation.VERTICAL)
 for widget in (view, password, plain):

@@ -40,5 +40,5 @@ def becomes(read, wanted, timeout=PATIENCE):
     """Waits until `read()` gives `wanted`, and else shows the difference."""
     end = time.monotonic() + timeout
     while (value := read()) != wanted and time.monotonic() < end:
-        time.sleep(0.05)
+        time.sleep(0.02)
     assert value == wanted

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.clients.editors import Emacs, Neovim
+from tests.clients.ink import write_and_scratch
 from tests.clients.programs import becomes
 from tests.support.daemon import wait_for
 from tests.support.scripted import text_of
@@ -37,7 +38,7 @@ def underlined(editor):
 def test_real_ink_lands_after_the_context(editor, daemon, sentences):
     editor.type("Grüße,")
     daemon.await_context("Grüße,")
-    words = daemon.write(sentences[0])
+    words = write_and_scratch(daemon, sentences[0])
     editor.holds(text_of(words, "Grüße,"))
     assert daemon.heard("context")[-1]["text"] == "Grüße,"  # pend's own words are not echoed
 

@@ -23,7 +23,9 @@ def test_the_package_installs_without_a_warning(tmp_path):
     shutil.copytree(SOURCE, tmp_path / "pend")
     form = f"""(progn (setq package-user-dir "{tmp_path}/elpa" pend-command '("no-pend"))
                       (package-initialize) (package-install-file "{tmp_path}/pend") (pend-mode))"""
-    result = subprocess.run(["emacs", "-Q", "--batch", "--eval", form], capture_output=True, text=True)
+    result = subprocess.run(
+        ["emacs", "-Q", "--batch", "--eval", form], capture_output=True, text=True
+    )
     assert result.returncode == 0, result.stderr
     assert "Warning" not in result.stderr
     assert "cannot find no-pend; install pend" in result.stderr

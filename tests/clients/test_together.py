@@ -26,14 +26,22 @@ def test_each_word_lands_once_where_the_focus_is(late_daemon, sentences):
         neovim.focus()  # Emacs is not told, as in a terminal that reports no focus
         write_into(neovim, sentences[1])
 
+        neovim.focus(False)
+        emacs.focus(False)
+        write_into(field, sentences[2])
+        neovim.focus()
+        daemon.await_target(neovim.client)
+
         daemon.kill()
         neovim.shows("pend:offline")
         daemon.start()
-        write_into(neovim, sentences[2])
-
+        write_into(neovim, sentences[3])
         neovim.focus(False)
-        emacs.focus(False)
-        write_into(field, sentences[3])
+        daemon.await_target(None)
+        # The daemon knows nothing of the word before this cursor.
+        daemon.word("again", space_before=False)
+        texts[field] += " again"
+        field.holds(texts[field])
 
         # A client that starts now is not given the words that went before.
         field.stop_typist()

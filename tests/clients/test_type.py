@@ -1,8 +1,12 @@
 """What `pend type` promises on each way, against a real text field."""
 
+import os
+import time
+
 import pytest
 
-from tests.clients.desktops import X11, IBus, Wayland
+from tests.clients.desktops import X11, AccessibleX11, Gnome, IBus, Wayland
+from tests.clients.ink import write_and_scratch
 from tests.clients.programs import becomes, require
 from tests.support.daemon import PEND, wait_for
 from tests.support.scripted import text_of
@@ -18,7 +22,7 @@ def started(request, daemon):
 
 @pytest.fixture
 def desktop(started, daemon):
-    daemon.word("#")  # so that the context that follows is news
+    daemon.word("#", space_before=False)  # so that the context that follows is news
     becomes(lambda: started.ask("'#' in buffer.props.text"), True)
     daemon.forget()
     started.clear()
@@ -28,7 +32,7 @@ def desktop(started, daemon):
 
 class EveryWay:
     def test_real_ink_lands(self, desktop, daemon, sentences):
-        desktop.holds(text_of(daemon.write(sentences[2])))
+        desktop.holds(text_of(write_and_scratch(daemon, sentences[0])))
 
     def test_text_is_unicode_and_never_keys_or_options(self, desktop, daemon):
         text = "--help -k Return ÀÉÎõß ŒĲ λΩж €→𝔭 $(id) AaZz@{}|~ the quick brown fox jumps"
@@ -142,7 +146,7 @@ class EveryWay:
         assert {request["text"] for request in daemon.heard("context")} <= {"", "a", "aa"}
 
 
-class InputMethod(EveryWay):
+class Readable(EveryWay):
     def test_the_text_before_the_cursor_is_the_context(self, desktop, daemon):
         desktop.ask("buffer.set_text('Grüß')")
         desktop.keys("e")
@@ -156,9 +160,47 @@ class InputMethod(EveryWay):
         daemon.word("word", replaces=[word])
         desktop.holds("a word")
 
-    def test_a_symbol_keeps_its_lines(self, desktop, daemon):
-        daemon.word("Ann\nLeiden", symbol="signature")
-        desktop.holds("Ann\nLeiden")
+    def test_a_word_in_the_middle_of_accented_text_is_revised(self, desktop, daemon):
+        daemon.word("ééé")
+        desktop.holds("ééé")
+        desktop.keys("space", "x", "y", "z", *["Left"] * 4)
+        becomes(
+            lambda: desktop.ask("buffer.props.text, buffer.props.cursor_position"), ["ééé xyz", 3]
+        )
+        word = daemon.word("öld")
+        desktop.holds("ééé öld xyz")
+        daemon.word("nëw", replaces=[word])
+        desktop.holds("ééé nëw xyz")
+
+    def test_a_new_line_can_be_undone(self, desktop, daemon):
+        daemon.word("one")
+        line = daemon.gesture("newline")
+        daemon.gesture("undo", daemon.word("two", space_before=False))
+        daemon.gesture("undo", line)
+        daemon.word("three")
+        desktop.holds("one three")
+
+    def test_a_password_is_not_shown_corrected_or_spaced(self, desktop, daemon):
+        daemon.word("a")
+        desktop.holds("a")
+        daemon.forget()
+        desktop.ask("password.set_text(''), password.grab_focus()")
+        desktop.keys("p")
+        becomes(lambda: desktop.ask("password.get_text()"), "p")
+        daemon.await_context("")
+        daemon.word("word", "ward", confidence=0.1)
+        becomes(lambda: desktop.ask("password.get_text()"), "pword")
+        daemon.preview("secret")
+        assert desktop.ghost() == ""
+        desktop.ask_for_alternatives()
+        desktop.keys("2")
+        becomes(lambda: desktop.ask("password.get_text()"), "pword2")
+        assert "secret" not in desktop.ghost()
+        daemon.preview("")
+        assert not daemon.heard("correct")
+        desktop.ask("view.grab_focus()")
+        desktop.keys("a")
+        desktop.holds("aa")
 
     def test_nothing_is_deleted_from_a_field_that_changed_the_word(self, desktop, daemon):
         desktop.ask(
@@ -170,6 +212,23 @@ class InputMethod(EveryWay):
         desktop.ask("buffer.disconnect(seen['hook'])")
         daemon.word("ten", replaces=[word])
         desktop.holds("the ten")
+
+
+class InputMethod(Readable):
+    def test_a_symbol_keeps_its_lines(self, desktop, daemon):
+        daemon.word("Ann\nLeiden", symbol="signature")
+        desktop.holds("Ann\nLeiden")
+
+
+class TestAccessibleX11(Readable):
+    kind = AccessibleX11
+
+    def test_a_word_is_spaced_after_a_click(self, desktop, daemon):
+        desktop.ask("buffer.set_text('Dear')")
+        desktop.run("xdotool", "click", "1")
+        daemon.await_context("Dear")
+        daemon.word("Ann")
+        desktop.holds("Dear Ann")
 
 
 class TestX11(EveryWay):
@@ -198,6 +257,24 @@ class TestX11(EveryWay):
         desktop.run("xdotool", "sleep", "0.3", "keyup", "ctrl")
         desktop.holds("quit")
         assert desktop.seen("chords") == []
+
+    def test_the_hotkey_is_the_programs_while_an_editor_has_the_pen(self, desktop, daemon):
+        with daemon.client() as editor:
+            editor.claim("editor")
+            wait_for(lambda: desktop.ask_for_alternatives() or desktop.seen("chords"))
+        daemon.await_target(None)
+
+    def test_the_right_word_is_typed_with_dead_keys_and_altgr(self, desktop, daemon):
+        desktop.run("setxkbmap", "de")
+        try:
+            daemon.word("fete", "fate")
+            desktop.holds("fete")
+            desktop.ask_for_alternatives()
+            wait_for(lambda: "fate" in desktop.menu())
+            desktop.keys("41", "49", "26", "108+24", "Return")  # the codes of f ^ e AltGr+q
+            desktop.holds("fê@")
+        finally:
+            desktop.run("setxkbmap", "us")
 
     def test_a_line_break_in_text_is_no_key(self, desktop, daemon):
         daemon.word("ls\nrm", symbol="two-lines")
@@ -245,10 +322,32 @@ class TestIBus(InputMethod):
         assert engine() == "pend"
         daemon.request("pause")
         try:
+            becomes(lambda: desktop.seen("state"), "pend: paused")  # "mine" can still be corrected
+            desktop.keys("End")
             becomes(engine, "xkb:us::eng")
         finally:
             daemon.request("resume")
         becomes(engine, "pend")
+
+
+@pytest.mark.skipif(not os.environ.get("PEND_TEST_GNOME"), reason="slow; set PEND_TEST_GNOME=1")
+class TestGnome(InputMethod):
+    kind = Gnome
+
+    def test_named_actions_press_only_the_listed_keys(self, desktop, daemon):
+        """GNOME lets no input method hold Ctrl. The letter must not be typed in its place."""
+        daemon.gesture("undo")
+        daemon.word("end")
+        desktop.holds("end")
+
+    def test_correcting(self, desktop, daemon):
+        word = daemon.word("déar", "clear")
+        desktop.holds("déar")
+        desktop.ask_for_alternatives()
+        time.sleep(1)  # the shell draws the candidates, and tells no other program
+        desktop.keys("2")
+        desktop.holds("clear")
+        assert wait_for(lambda: daemon.heard("correct"))[0]["id"] == word
 
 
 class TestWayland(InputMethod):

@@ -2,6 +2,7 @@
 
 import socket
 import struct
+import subprocess
 import threading
 from pathlib import Path
 
@@ -9,6 +10,8 @@ import pytest
 
 from pend.desktop.settings import load_settings
 from pend.errors import PendError
+from tests.clients.programs import running
+from tests.support.daemon import PEND
 
 
 def refusal(daemon, *arguments, **env):
@@ -39,6 +42,21 @@ def test_a_compositor_like_gnomes_needs_ibus(late_daemon):
         message = refusal(late_daemon, "--check", WAYLAND_DISPLAY="wayland-9")
     assert "no virtual keyboards" in message
     assert "install the package ibus" in message
+
+
+def test_the_state_for_a_bar(daemon):
+    command = [*PEND, "type", "--status"]
+    with running(command, env=daemon.env, stdout=subprocess.PIPE, text=True) as bar:
+        assert bar.stdout.readline() == "connected\n"
+        for act, state in [
+            (lambda: daemon.preview("may"), "writing"),
+            (lambda: daemon.word("maybe", confidence=0.2), "doubtful"),
+            (lambda: daemon.word("sure"), "connected"),
+            (lambda: daemon.request("pause"), "paused"),
+            (lambda: daemon.request("resume"), "connected"),
+        ]:
+            act()
+            assert bar.stdout.readline() == f"{state}\n"
 
 
 @pytest.mark.parametrize("line", ['key = "hyper+p"', 'key = "ctrl+"', "actions.bold = 3"])

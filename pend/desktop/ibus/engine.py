@@ -1,10 +1,12 @@
 """The engine lets every key through, and adds the pen's words.
 
 It registers itself with the running ibus-daemon, so nothing has to be installed. It takes the
-place of the user's engine while the pen may write, and gives that place back on a pause.
+place of the user's engine while it may have to type, and else gives that place back.
 """
 
 import contextlib
+import os
+import time
 from typing import Any
 
 from jeepney import (
@@ -24,7 +26,7 @@ from pend.desktop.input_method import InputMethod
 from pend.desktop.keys import Chord
 from pend.desktop.menu import Menu
 from pend.desktop.surroundings import Around
-from pend.desktop.way import Asked, Pressed
+from pend.desktop.way import Asked, Pressed, one_key_each
 
 _DAEMON = DBusAddress("/org/freedesktop/IBus", "org.freedesktop.IBus", "org.freedesktop.IBus")
 _ENGINE = "org.freedesktop.IBus.Engine"
@@ -37,6 +39,10 @@ _CLEAR_PREEDIT = 0
 _PLACES = {keys.BACKSPACE: 14, keys.TAB: 15, keys.RETURN: 28}
 _ANSWER_S = 10.0
 _FOCUS_S = 0.3
+_ECHO_S, _APART_S = 5.0, 0.2
+_RELAYED_CURSOR_S = (
+    2.0  # a compositor tells of the cursor only with the edit after the one that moved it
+)
 
 
 class IBus(InputMethod):
@@ -54,7 +60,9 @@ class IBus(InputMethod):
         self._menu_open = False
         self._capabilities = self._purpose = self._hints = 0
         self._cursor: tuple[int, ...] = ()
-        self._redraw_due = False
+        self._redraw_due = self._counts_bytes = False
+        self._committed = self._pressed = self._emitted = 0.0
+        self._cursor_lag = _RELAYED_CURSOR_S if os.environ.get("WAYLAND_DISPLAY") else 0.0
         if not probe:
             self._call("RegisterComponent", "v", objects.component())
 
@@ -63,13 +71,29 @@ class IBus(InputMethod):
 
     def prepare(self) -> None:
         self._take_over()
+        self._wait(lambda: self._surroundings.reported, self._pressed + _APART_S - time.monotonic())
+        # Of two texts that reach GNOME at once, the program gets only the second.
+        patience = _ECHO_S if self._surroundings.reported else _APART_S
+        self._settle(self._committed + patience - time.monotonic())
+
+    def can_delete(self, text: str) -> bool:
+        return super().can_delete(text) and (one_key_each(text) or not self._needs_keys(text))
 
     def is_private(self) -> bool:
         return self._purpose in (_PASSWORD, _PIN) or bool(self._hints & _PRIVATE_OR_HIDDEN)
 
     def edit(self, gone: str, text: str) -> None:
         self.show_ghost("")
+        if self._needs_keys(gone):
+            for character in reversed(gone):
+                self._expect_edit(character, "")
+                self._send_key(Chord(keys.BACKSPACE))
+            self._settle(_ANSWER_S)
+            gone = ""
+            if not text:
+                return
         self._expect_edit(gone, text)
+        self._committed = time.monotonic()
         if gone:
             self._emit("DeleteSurroundingText", "iu", -len(gone), len(gone))
         self._emit("CommitText", "v", objects.text(text))  # even if empty: programs echo on it
@@ -95,17 +119,23 @@ class IBus(InputMethod):
             self._show_line(text)
 
     def show_state(self, state: str) -> None:
-        previous, self._state = self._state, state
+        self._state = state
         self._emit("UpdateProperty", "v", objects.state_property(state))
-        if state == "paused":
-            self._give_back()
-        elif state == "connected" and previous != "writing":
+
+    def attend(self, wanted: bool) -> None:
+        if wanted:
             self._take_over()
+        else:
+            self._give_back()
 
     def close(self) -> None:
         with contextlib.suppress(ConnectionError):
             self._give_back()
         self._bus.close()
+
+    def _needs_keys(self, gone: str) -> bool:
+        """GNOME 43 takes a count of characters for one of bytes."""
+        return self._counts_bytes and not gone.isascii()
 
     def _is_readable(self) -> bool:
         return bool(self._capabilities & _HAS_SURROUNDING_TEXT)
@@ -144,6 +174,7 @@ class IBus(InputMethod):
 
     def _emit(self, signal: str, signature: str | None = None, *arguments: object) -> None:
         if self._path:
+            self._emitted = time.monotonic()
             address = DBusAddress(self._path, interface=_ENGINE)
             self._bus.send(new_signal(address, signal, signature, arguments))
 
@@ -178,6 +209,9 @@ class IBus(InputMethod):
     def _on_notice(self, method: str, body: Any) -> None:
         if method == "SetSurroundingText":
             text, (start, end) = objects.first_field(body[0]), sorted(body[1:])
+            self._counts_bytes |= end > len(text)
+            if self._counts_bytes:
+                start, end = (len(text.encode()[:n].decode(errors="ignore")) for n in (start, end))
             self._on_report(Around(text[:start], text[end:], start != end))
             self._redraw_due = True
         elif method == "SetCapabilities":
@@ -205,7 +239,7 @@ class IBus(InputMethod):
         """GTK 3 may tell of a click only by where it now draws the cursor."""
         previous, self._cursor = self._cursor, cursor
         if cursor != previous and self._surroundings.settled:
-            if not self._redraw_due:
+            if not (self._redraw_due or time.monotonic() < self._emitted + self._cursor_lag):
                 self._on_move()
             self._redraw_due = False
 
@@ -221,6 +255,7 @@ class IBus(InputMethod):
         elif self._menu_open and not held & keys.COMMAND_MODIFIERS:
             self._inputs.append(Pressed(keysym))
         else:
+            self._pressed = time.monotonic()
             self._on_move()
             return False
         return True

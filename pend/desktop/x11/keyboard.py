@@ -11,6 +11,7 @@ from pend.desktop.keys import KeyPool
 from pend.errors import PendError
 
 _LEVELS = 2
+_ALTGR = 4  # where its levels begin in a key's row
 
 
 class Keyboard:
@@ -39,9 +40,11 @@ class Keyboard:
         self._unreported[code] -= echo
         return echo
 
-    def keysym(self, code: int, shifted: bool = False) -> int:
-        plain, upper = self._layout[code][:2]
-        return upper if shifted and upper else plain
+    def keysym(self, code: int, modifiers: int) -> int:
+        row = self._layout[code]
+        with_altgr = modifiers & X.Mod5Mask and any(row[_ALTGR : _ALTGR + _LEVELS])
+        plain, upper = [*row[_ALTGR if with_altgr else 0 :], 0][:_LEVELS]
+        return upper if modifiers & keys.SHIFT and upper else plain
 
     def code_of(self, keysym: int) -> int | None:
         found = (code for code, row in self._layout.items() if keysym in row)

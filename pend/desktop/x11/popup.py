@@ -1,4 +1,4 @@
-"""One line of text over the foot of the focused window. X11 does not tell where the cursor is."""
+"""One line of text below the cursor, or if that is unknown at the foot of the focused window."""
 
 from typing import Any
 
@@ -32,7 +32,7 @@ class Popup:
         )
         self._baseline = 0
 
-    def show(self, text: str, over: Any) -> None:
+    def show(self, text: str, over: Any, cursor: tuple[int, int] | None) -> None:
         self._text = [min(ord(character), 0xFFFD) for character in text[:_MOST_CHARACTERS]]
         size = self._font.query_text_extents(self._text)
         self._baseline = _MARGIN + size.font_ascent
@@ -40,8 +40,9 @@ class Popup:
         height = self._baseline + size.font_descent + _MARGIN
         area, screen = over.get_geometry(), self._root.get_geometry()
         corner = self._root.translate_coords(over, 0, 0)
-        x = min(corner.x + (area.width - width) // 2, screen.width - width)
-        y = min(corner.y + area.height, screen.height) - height - _MARGIN
+        foot = corner.x + (area.width - width) // 2, corner.y + area.height - height - _MARGIN
+        x, y = cursor or foot
+        x, y = min(x, screen.width - width), min(y, screen.height - height)
         self._window.configure(
             x=max(0, x), y=max(0, y), width=width, height=height, stack_mode=X.Above
         )

@@ -1,4 +1,7 @@
-"""X11 shows nothing of a text field, so this way watches whether the user has done anything."""
+"""X11 shows nothing of a text field, so this way watches whether the user has done anything.
+
+Programs that speak to screen readers can be asked for more.
+"""
 
 import contextlib
 import io
@@ -16,6 +19,7 @@ from pend.desktop import keys
 from pend.desktop.keys import Chord
 from pend.desktop.menu import Menu
 from pend.desktop.way import Asked, Moved, Pressed, Way, one_key_each
+from pend.desktop.x11.accessibility import Accessibility, Field
 from pend.desktop.x11.keyboard import Keyboard
 from pend.desktop.x11.popup import Popup
 from pend.errors import PendError
@@ -28,6 +32,7 @@ _LOCKS = [0, keys.LOCK, X.Mod2Mask, keys.LOCK | X.Mod2Mask]
 _PING_S = 5.0
 _WITHOUT_PING_S = 0.1
 _RELEASE_CHECK_S = 0.25
+_READ_CHARACTERS = 200
 
 
 @contextlib.contextmanager
@@ -47,15 +52,18 @@ class X11(Way):
         self._root = self._display.screen().root
         self._keyboard = Keyboard(self._display, self._wait_for_program)
         self._probe = probe
-        self._key, self._key_code = key, self._keyboard.code_of(key.keysym)
+        self._key = key
+        self._key_code: int | None = None
         self._held: set[int] = set()
         self._focused = self._focus()
         self._ping = self._display.intern_atom("_NET_WM_PING")
         self._pings, self._pong = 0, 0
         self._lines = {"menu": "", "ghost": "", "note": ""}
         self._popup = Popup(self._display)
+        self._field = Field()
         if not probe:
             self._watch()
+            self._accessibility = Accessibility(self._accessibility_address())
 
     def fileno(self) -> int:
         return int(self._display.fileno())
@@ -68,18 +76,43 @@ class X11(Way):
         self._read()
         focused, self._focused = self._focused, self._focus()
         if focused != self._focused and not self._inputs:
-            self._inputs.append(Moved())
+            self._on_move()
 
+    @_talking()
+    def attend(self, wanted: bool) -> None:
+        self._root.ungrab_key(X.AnyKey, X.AnyModifier)
+        self._key_code = self._keyboard.code_of(self._key.keysym) if wanted else None
+        for locks in _LOCKS if self._key_code else []:
+            modifiers = self._key.modifiers | locks
+            self._root.grab_key(self._key_code, modifiers, False, X.GrabModeAsync, X.GrabModeAsync)
+        self._display.sync()
+
+    @_talking()
+    def look(self) -> None:
+        self._field = self._read_field(_READ_CHARACTERS)
+
+    def before(self) -> str | None:
+        return self._field.before
+
+    def is_private(self) -> bool:
+        return self._field.private
+
+    @_talking()
     def can_delete(self, text: str) -> bool:
-        return one_key_each(text)
+        field = self._read_field(len(text))
+        as_typed = field.before is None or (field.before == text and not field.selected)
+        return as_typed and one_key_each(text) and not self._has_moved()
 
     @_talking()
     def edit(self, gone: str, text: str) -> None:
         self._keyboard.type([keys.BACKSPACE] * len(gone) + list(map(keys.keysym_of, text)))
+        if (before := self._field.before) is not None:
+            self._field = self._field._replace(before=before.removesuffix(gone) + text)
 
     @_talking()
     def press(self, chord: Chord) -> None:
         self._keyboard.type([chord.shifted_keysym()], chord.modifiers)
+        self.look()
 
     def show_ghost(self, text: str) -> None:
         self._show("ghost", text.strip())
@@ -90,7 +123,8 @@ class X11(Way):
     @_talking()
     def show_menu(self, menu: Menu | None) -> None:
         if menu and not self._lines["menu"]:
-            self._root.grab_keyboard(False, X.GrabModeAsync, X.GrabModeAsync, X.CurrentTime)
+            if self._root.grab_keyboard(False, X.GrabModeAsync, X.GrabModeAsync, X.CurrentTime):
+                self._on_move()  # another program holds the keyboard, and its keys go unseen
         elif not menu and self._lines["menu"]:
             self._display.ungrab_keyboard(X.CurrentTime)
         self._lines["note"] = self._lines["note"] if menu is None else ""
@@ -99,6 +133,7 @@ class X11(Way):
     def close(self) -> None:
         with contextlib.suppress(error.ConnectionClosedError, ConnectionError):
             if not self._probe:
+                self._accessibility.close()
                 self._keyboard.give_back()
             self._display.close()
 
@@ -111,13 +146,30 @@ class X11(Way):
         kinds = [*_WATCHED, _RAW_TOUCH_BEGIN, _RAW_TOUCH_UPDATE, _RAW_TOUCH_END]
         mask = sum(1 << kind for kind in kinds)
         self._root.xinput_select_events([(xinput.AllMasterDevices, mask)])
-        for locks in _LOCKS if self._key_code else []:
-            modifiers = self._key.modifiers | locks
-            self._root.grab_key(self._key_code, modifiers, False, X.GrabModeAsync, X.GrabModeAsync)
         self._display.sync()
+
+    def _accessibility_address(self) -> str | None:
+        name = self._display.intern_atom("AT_SPI_BUS")
+        found = self._root.get_full_property(name, X.AnyPropertyType)
+        return bytes(found.value).decode(errors="replace") if found else None
+
+    def _read_field(self, characters: int) -> Field:
+        self._read()
+        if not self._accessibility.follows_a_field:
+            return Field()
+        self._wait_for_program()
+        field = self._accessibility.field(characters)
+        self._read()
+        return field
+
+    def _on_move(self, after_word: bool = False) -> None:
+        self._field = Field()
+        self._inputs.append(Moved(after_word))
 
     @_talking()
     def _read(self) -> None:
+        if self._accessibility.refocused():
+            self._on_move()
         while self._display.pending_events():
             event = self._display.next_event()
             if event.type == ge.GenericEventCode:
@@ -135,22 +187,22 @@ class X11(Way):
         elif kind == xinput.RawKeyPress:
             self._on_key(code)
         elif kind == _RAW_TOUCH_BEGIN or (kind == xinput.RawButtonPress and code not in _WHEEL):
-            self._inputs.append(Moved())
+            self._on_move()
 
     def _on_key(self, code: int) -> None:
         held = sum({self._keyboard.modifier_of(other) for other in self._held})
         if self._keyboard.modifier_of(code):
             self._held.add(code)
         elif not (self._keyboard.is_echo(code) or self._lines["menu"] or self._is_key(code, held)):
-            character = keys.character_of(self._keyboard.keysym(code, bool(held & keys.SHIFT)))
+            character = keys.character_of(self._keyboard.keysym(code, held))
             in_word = character not in " ([{" and not held & keys.COMMAND_MODIFIERS
-            self._inputs.append(Moved(after_word=in_word))
+            self._on_move(after_word=in_word)
 
     def _on_grabbed_key(self, code: int, state: int) -> None:
         if self._is_key(code, state):
             self._inputs.append(Asked())
         else:
-            self._inputs.append(Pressed(self._keyboard.keysym(code, bool(state & keys.SHIFT))))
+            self._inputs.append(Pressed(self._keyboard.keysym(code, state)))
 
     def _is_key(self, code: int, state: int) -> bool:
         return code == self._key_code and state & _HELD == self._key.modifiers
@@ -194,7 +246,9 @@ class X11(Way):
         self._lines[line] = text
         if shown := next(filter(None, self._lines.values()), ""):
             with contextlib.suppress(error.XError):
-                self._popup.show(shown, over=[self._root, *self._family()][-1])
+                self._popup.show(
+                    shown, over=[self._root, *self._family()][-1], cursor=self._field.cursor
+                )
         else:
             self._popup.hide()
         self._display.flush()

@@ -142,7 +142,9 @@ function handlers.status(event)
 end
 
 function handlers.reply(event)
-  if not event.ok and event.op ~= "context" and event.op ~= "claim" and event.op ~= "release" then
+  if type(event.doubt) == "string" then
+    vim.notify("pend: not learnt: " .. event.doubt)
+  elseif not event.ok and not vim.tbl_contains({ "context", "claim", "release" }, event.op) then
     vim.notify("pend: " .. event.error.message, vim.log.levels.WARN)
   end
 end
