@@ -1,6 +1,6 @@
 """Finds lines of writing as the ridges of the ink's density, smeared along the line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -48,6 +48,20 @@ def find_lines(outline: Outline, writing: Mask, timely: bool) -> list[Line]:
     _give_marks(outline, lines, numbers, writing & outline.is_mark, timely)
     lines = [Line(np.flatnonzero(numbers == n), line.x, line.y) for n, line in enumerate(lines)]
     return _top_down(lines)
+
+
+def without_bullet(outline: Outline, line: Line) -> Line:
+    """Without a dot that stands before the line and level with it, unlike that of an `i`."""
+    if len(line.traces) < 2:
+        return line
+    first, second = line.traces[outline.left[line.traces].argsort()[:2]]
+    width, height = (outline.right - outline.left)[first], (outline.bottom - outline.top)[first]
+    extent = max(width, height)
+    dot = extent < 0.5 or (extent < 0.8 and outline.length[first] > 5 * extent)
+    off = outline.top[first] + height / 2 - line.middle(outline.left[second])
+    if dot and abs(off) < 0.7 and outline.left[second] - outline.right[first] > 0.4:
+        return replace(line, traces=line.traces[line.traces != first])
+    return line
 
 
 def _ridges(outline: Outline, letters: Mask) -> list[Floats]:

@@ -61,7 +61,7 @@ def in_writing_order(ink: Ink) -> Ordered:
     from pend.pages.columns import by_columns
     from pend.pages.drawings import find_drawings
     from pend.pages.fractions import find_fractions, with_fractions
-    from pend.pages.lines import find_lines
+    from pend.pages.lines import find_lines, without_bullet
 
     writing = ~find_drawings(outline)
     outline = outline.levelled(writing)
@@ -69,7 +69,7 @@ def in_writing_order(ink: Ink) -> Ordered:
     for bar, _, above, below in fractions:
         writing[bar] = writing[above] = writing[below] = False
     lines = by_columns(outline, find_lines(outline, writing, timely=True), timely=True)
-    lines = with_fractions(outline, lines, fractions)
+    lines = [without_bullet(outline, line) for line in with_fractions(outline, lines, fractions)]
     order = [trace for line in lines for trace in _along(outline, line)]
     timed = not any(np.isnan(trace[0, MS]) for trace in traces)
     if not is_page and (

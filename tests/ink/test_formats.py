@@ -105,6 +105,16 @@ def test_white_out_hides_only_what_was_there_before(tmp_path):
     assert [len(trace) for trace in ink.traces] == [0, 2, 0, 3]
 
 
+def test_white_out_is_followed_along_all_of_its_length(tmp_path):
+    dots = "".join(
+        f"<stroke>{x}.5 {y} {x}.5 {y}</stroke>" for y in (1, 9) for x in range(0, 199, 9)
+    )
+    course = " ".join(f"{x} 0" for x in range(200))
+    eraser = f'<stroke tool="eraser" width="3">{course}</stroke>'
+    (ink,) = read(tmp_path, f"<xournal><page><layer>{dots}{eraser}</layer></page></xournal>")
+    assert [trace[0, 1] for trace in ink.traces if len(trace)] == [9] * 23
+
+
 def test_slides_come_in_their_order_and_ink_lies_where_its_frame_is(tmp_path):
     def links(*targets):
         rows = "".join(f'<Relationship Id="r{n}" Target="{t}"/>' for n, t in enumerate(targets))

@@ -116,6 +116,15 @@ def test_an_arrow_is_no_letter():
     assert in_writing_order(ink).origins == np.flatnonzero(names < len(words)).tolist()
 
 
+def test_bullets_go_and_the_dot_of_a_first_i_stays():
+    words = [word_at(text, 0, 15 * n) for n, text in enumerate(["ink", "run", "is"])]
+    left, top, _, bottom = bounds(words[1])
+    y = (top + bottom) / 2
+    dots = [line((left - 3, y + down), (left - 2.7, y + down + 0.3)) for down in (-15, 0)]
+    ink, names = written([*words, dots], range(4), page=1)
+    assert in_writing_order(ink).origins == list(range(len(names) - 2))
+
+
 def test_a_box_around_a_word_is_left_out_also_of_plain_ink():
     words = [word_at("bring", 0, 0), word_at("paper", 30, 0)]
     (left, top), (right, bottom) = (f(np.concatenate(words[1])[:, :2], 0) for f in (np.min, np.max))
@@ -147,12 +156,29 @@ def test_columns_are_read_down_and_tables_across(turns, order):
     assert list(dict.fromkeys(names[in_writing_order(ink).origins])) == [6, *map(int, order)]
 
 
-def test_the_picture_in_a_real_note_is_left_out(data):
-    (ink,) = read_ink(data / "formats/xournal-notes/handwrite.xopp")
+@pytest.mark.parametrize("name", ["handwrite", "layers"])
+def test_a_real_note_keeps_its_lines_and_loses_its_picture(data, name):
+    (ink,) = read_ink(data / f"formats/xournal-notes/{name}.xopp")
     ordered = in_writing_order(ink)
     x, y = np.concatenate(ordered.ink.traces)[:, :2].T
-    assert len(ordered.origins) > 130
+    assert (len(ordered.line_starts), len(ordered.origins)) == (12, 125)
     assert not ((x < 175) & (y > 88) & (y < 157)).any()
+
+
+@pytest.mark.filterwarnings("error")
+def test_any_scribbles_come_out_once_at_most_and_in_whole_lines():
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        traces = []
+        for _ in range(rng.integers(2, 25)):
+            steps = rng.normal(size=(rng.choice([1, 2, 9]), 2)) * rng.choice([0, 0.2, 1, 6], 2)
+            points = steps.cumsum(axis=0) + rng.uniform(
+                0, rng.choice([5, 30, 1e6], p=[0.5, 0.49, 0.01]), 2
+            )
+            traces.append(np.pad(points, ((0, 0), (0, 2)), constant_values=np.nan))
+        ordered = in_writing_order(Ink(traces, extra={"page": 1}))
+        assert len(set(ordered.origins)) == len(ordered.origins) == len(ordered.ink.traces)
+        assert not ordered.origins or all(part.traces for part in ordered.parts())
 
 
 def test_words_name_their_traces_in_the_shuffled_page(recognizer):
