@@ -11,7 +11,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     add = commands.add_parser("add", help="teach a sign from three to five drawings")
     add.add_argument("name", metavar="NAME", help="also its text, unless you bind it to another")
-    add.add_argument("files", metavar="FILE", nargs="+", type=Path, help="one drawing a piece")
+    add.add_argument("files", metavar="FILE", nargs="+", type=Path, help="ink with the drawings")
     binding = add.add_mutually_exclusive_group()
     binding.add_argument("--text", help="the text that it writes; may have several lines")
     binding.add_argument("--action", help="the editor action that it stands for, such as save")
@@ -41,9 +41,11 @@ def _add(args: argparse.Namespace) -> None:
     from pend.profile.store import Profile
     from pend.recognizer import Recognizer
     from pend.shapes.symbol import Symbol
-    from pend.shapes.teaching import review
+    from pend.shapes.teaching import FEWEST_SAMPLES, review, side_by_side
 
     samples = tuple(ink for path in args.files for ink in read_ink(path))
+    if len(samples) < FEWEST_SAMPLES:
+        samples = tuple(drawing for ink in samples for drawing in side_by_side(ink))
     text = args.name if args.text is None and args.action is None else args.text
     symbol = Symbol(args.name, samples, text, args.action)
     profile = Profile(args.profile)

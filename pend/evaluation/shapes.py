@@ -80,6 +80,16 @@ def written_over(pieces: Sequence[Ink]) -> Ink:
     return Ink(traces)
 
 
+def barred_from_the_right(ink: Ink) -> Ink:
+    """The same ink with every bar and dash drawn to the left, as many left-handers do."""
+    traces = [trace.copy() for trace in ink.traces]
+    for trace in traces:
+        figure = Figure([trace])
+        if figure.chord.real > max(2 * figure.updown, 0.8 * figure.across):
+            trace[:, :MS] = trace[::-1, :MS]
+    return replace(ink, traces=traces)
+
+
 def in_a_row(pieces: Iterable[tuple[Ink, float]], gap: float = 0.9) -> Ink:
     """Pieces side by side on one line, each brought to a height."""
     traces: list[Trace] = []
@@ -112,7 +122,8 @@ def shuffled(ink: Ink, rng: np.random.Generator) -> Ink:
 def between_words(sign: Ink, words: Sequence[Ink], rng: np.random.Generator) -> Ink:
     """A sign of a half to three times their height between two words."""
     first, size = int(rng.integers(len(words) - 1)), 100 * 2 ** rng.uniform(-1, 1.6)
-    return in_a_row([(words[first], 100), (shuffled(sign, rng), size), (words[first + 1], 100)])
+    row = [(words[first], 100.0), (shuffled(sign, rng), size), (words[first + 1], 100.0)]
+    return in_a_row(row, gap=rng.uniform(0.6, 1.2))
 
 
 def omniglot(data: Path, alphabets: Sequence[str]) -> Characters:
@@ -154,7 +165,7 @@ def symbol_scores(symbols: Sequence[Symbol], unseen: Sequence[Ink]) -> dict[str,
     right: Counter[str] = Counter()
     for ink in unseen:
         sketch = sketch_of(ink)
-        ranked = taught.ranked(sketch, unlike=0.0)
+        ranked = taught.ranked(sketch)
         by_machine = max(ranked, key=lambda likeness: likeness.acceptance)
         found = taught.find(Figure(ink.traces).lines, ACCEPTED)
         right["nearest neighbour"] += names[int((pictures @ sketch.picture).argmax())] == ink.text
@@ -172,6 +183,7 @@ def _false(data: Path, split: str) -> Iterator[str]:
     sets = {
         "words": (words, words),
         "text": (text, text),
+        "text, bars from the right": (text, list(map(barred_from_the_right, text))),
         "words written over each other": (words, list(map(written_over, piles))),
     }
     for name, (labelled, pieces) in sets.items():

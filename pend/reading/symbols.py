@@ -4,6 +4,7 @@ A symbol is known only once it is complete and the next trace stands apart from 
 traces have been read as writing, so the sheet is turned back to how it was before them.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
@@ -16,17 +17,22 @@ from pend.reading.lines import Written
 from pend.reading.sheet import Sheet
 from pend.reading.skill import Read, followed_by
 from pend.shapes.geometry import box_of, extent, overlap, points_of, union
-from pend.shapes.symbols import Likeness, Symbols
+from pend.shapes.primitives import ratio
+from pend.shapes.symbols import ACCEPTED, Likeness, Symbols
 
 ACTION_MARK = "\ufffc"
 """The text of a symbol that is bound to an action, until it is made a gesture."""
 
 # In heights of the taller letters.
-_APART = 0.3  # closer ink belongs to the same word
-_PLAINLY_APART = 0.7  # between the two, the word decoder has a say
+_APART = 0.35  # closer ink belongs to the same word
 _SMALLEST = 0.3  # a dot or a comma can take any shape
 _NEIGHBOURS = 5
-_IN_A_WORD = 0.25  # how much more legible ink counts as when it reads as part of a word
+
+# What is added to the acceptance degree that ink needs to be a symbol; chosen on `dev`.
+_CLOSE = 0.2  # for each factor e by which it stands closer than a letter's height
+_LARGE = -0.11  # for each factor e by which it is larger than the letters, up to 3 times
+_IN_A_WORD = 0.08  # if the decoder counts it to a word, as it does with much that it cannot read
+_OPENS_A_WORD = 0.04  # and more so if nothing before it shows how far apart this hand's letters are
 
 
 class _Mark(NamedTuple):
@@ -80,7 +86,7 @@ class SymbolSheet:
             box = box_of(points_of(trace.samples))
             self._take_symbol(trace, box)
             self._marks += (_Mark(trace, box, self._sheet),)
-        self._sheet = copy(self._sheet)
+        self._sheet = copy(self._sheet)  # marks and outlooks share the old one
         self._sheet.add(trace)
         self._keep(most)
 
@@ -118,23 +124,21 @@ class SymbolSheet:
             gap = _gap(box, [*before, after] if after else before)
             if gap < _APART:
                 continue
+            size = ratio(extent(box), _letter(before)) if before else 1.0
+            doubt = _CLOSE * math.log(1 / min(gap, 1)) + _LARGE * math.log(min(max(size, 1), 3))
             traces = tuple(mark.trace for mark in self._marks[first:])
-            found = self._symbols().find([points_of(trace.samples) for trace in traces])
-            if found and self._is_not_writing(found, traces, following, gap):
+            lines = [points_of(trace.samples) for trace in traces]
+            found = self._symbols().find(lines, ACCEPTED + max(doubt, 0))
+            if not found:
+                continue
+            own = set(traces)
+            read = [each for each in self._sheet.outlook(following) if own & set(each.traces)]
+            if not all(own.issuperset(each.traces) for each in read):
+                doubt += _IN_A_WORD + _OPENS_A_WORD * (not before)
+            if found.beats([each.word for each in read], doubt):
                 below = bool(before) and box[1] > before[-1][3] and box[2] < before[-1][2]
                 self._turn_back(first, Read(_word_for(found, traces), traces), below)
                 return
-
-    def _is_not_writing(
-        self, found: Likeness, traces: Sequence[Written], following: Written | None, gap: float
-    ) -> bool:
-        own = set(traces)
-        read = [each for each in self._sheet.outlook(following) if own & set(each.traces)]
-        alone = all(own >= set(each.traces) for each in read)
-        legibility = min((each.word.confidence for each in read), default=0.0)
-        if alone:
-            return found.beats(legibility)
-        return gap >= _PLAINLY_APART and found.beats(legibility + _IN_A_WORD)
 
     def _turn_back(self, first: int, symbol: Read, on_new_line: bool) -> None:
         self._sheet = copy(self._marks[first].sheet)
@@ -155,7 +159,7 @@ def symbol_alone(
 ) -> Event | None:
     """The symbol that all of the traces make, unless they read better as `words`."""
     found = symbols.find([points_of(trace.samples) for trace in traces])
-    if not found or not found.beats(min((word.confidence for word in words), default=0.0)):
+    if not found or not found.beats(words):
         return None
     word = _word_for(found, traces)
     return as_gesture(word, found.symbol.action) if found.symbol.action else word
@@ -181,13 +185,17 @@ def _word_for(found: Likeness, traces: Sequence[Written]) -> Word:
 
 def _gap(box: Box, neighbours: Sequence[Box]) -> float:
     """How far a box stands from the nearest of its neighbours; 0 if it is a speck beside them."""
-    letter = max((each[3] - each[1] for each in neighbours), default=0.0)
+    letter = _letter(neighbours)
     if extent(box) <= _SMALLEST * letter:
         return 0.0
     nearest = min((-min(overlap(box, each)) for each in neighbours), default=float("inf"))
     # Letters stand wide apart in some hands, and then so must a symbol.
     spaces = [space for a, b in pairwise(neighbours[:-1]) if (space := b[0] - a[2]) > 0]
     return nearest / max(letter, 0.3 * extent(box), 2.5 * min(spaces, default=0.0))
+
+
+def _letter(boxes: Sequence[Box]) -> float:
+    return max((box[3] - box[1] for box in boxes), default=0.0)
 
 
 def _without(sheet: Sheet, closed: int) -> Sheet:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pend.events import Word
 from pend.ink.types import Ink
 from pend.shapes.geometry import Points, points_of
 from pend.shapes.machine import acceptance
@@ -22,8 +23,9 @@ ACCEPTED = 0.68
 
 _OVER_WRITING = 0.24
 _NEAREST = (0.55, 0.3, 0.15)  # the weights of a symbol's three closest samples
-_UNLIKE = 0.7  # a picture less alike than this is not worth a machine
-_RIVAL = 0.07  # nor is one that far behind the best
+_SLACK = 0.06  # a picture is hardly ever less alike than its acceptance degree, by more than this
+_RIVAL = 0.07  # a picture this far behind the best is not worth a machine
+_HOPELESS = 0.08  # nor are the other samples, if the closest falls this far short
 
 
 class Likeness(NamedTuple):
@@ -31,9 +33,10 @@ class Likeness(NamedTuple):
     acceptance: float
     score: float
 
-    def beats(self, legibility: float) -> bool:
-        """Ink that reads well as a word must be all the more like the symbol."""
-        return self.acceptance >= ACCEPTED + _OVER_WRITING * legibility**2
+    def beats(self, words: Sequence[Word], doubt: float = 0.0) -> bool:
+        """Ink that reads well as these words must be all the more like the symbol."""
+        legibility = min((word.confidence for word in words), default=0.0)
+        return self.acceptance >= ACCEPTED + doubt + _OVER_WRITING * legibility**2
 
 
 def sketch_of(ink: Ink) -> Sketch:
@@ -55,11 +58,15 @@ class Symbols:
 
     def find(self, lines: Sequence[Points], least: float = ACCEPTED) -> Likeness | None:
         """The symbol that these traces make, in whichever order they were drawn."""
-        ranked = self.ranked(Sketch(lines)) if len(lines) <= self.most_traces else []
+        ranked = self.ranked(Sketch(lines), least) if len(lines) <= self.most_traces else []
         return ranked[0] if ranked and ranked[0].acceptance >= least else None
 
-    def ranked(self, drawing: Sketch, unlike: float = _UNLIKE) -> list[Likeness]:
-        """Up to three symbols that the drawing could be, best first."""
+    def ranked(self, drawing: Sketch, least: float = 0.0) -> list[Likeness]:
+        """Up to three symbols that the drawing could be, best first.
+
+        Those that have no hope of an acceptance degree of `least` are left out.
+        """
+        unlike = least - _SLACK
         every = (self._pictures @ drawing.picture).tolist() if self._symbols else []
         if max(every, default=-1.0) < unlike:
             return []
@@ -68,11 +75,12 @@ class Symbols:
         floor = max(unlike, max(nearness) - _RIVAL)
         found = []
         for index in _best_three(nearness):
-            if nearness[index] >= floor:
-                samples = [self._sketches[index][i] for i in _best_three(alike[index])]
-                accepted = _of_nearest([acceptance(sample, drawing) for sample in samples])
-                score = nearness[index] + accepted
-                found.append(Likeness(self._symbols[index], accepted, score))
+            if nearness[index] < floor:
+                break
+            closest, *others = (self._sketches[index][i] for i in _best_three(alike[index]))
+            if (first := acceptance(closest, drawing)) >= least - _HOPELESS:
+                accepted = _of_nearest([first, *(acceptance(each, drawing) for each in others)])
+                found.append(Likeness(self._symbols[index], accepted, nearness[index] + accepted))
         return sorted(found, key=lambda likeness: -likeness.score)
 
 

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from pend.errors import PendError
 from pend.events import Word
 from pend.ink.types import Ink
 from pend.shapes.bindings import configured
-from pend.shapes.geometry import points_of
+from pend.shapes.geometry import extent, overlap, points_of, union
 from pend.shapes.primitives import Figure
 from pend.shapes.spotter import shapes_in
 from pend.shapes.symbol import Symbol
@@ -17,6 +18,7 @@ from pend.shapes.symbols import Symbols
 FEWEST_SAMPLES = 3
 MOST_SAMPLES = 20
 MOST_TRACES = 16
+_APART = 0.4  # of the largest trace
 _LEGIBLE = 0.5  # the confidence at which ink is as good as writing
 
 
@@ -44,12 +46,24 @@ def review(
     return warnings
 
 
+def side_by_side(ink: Ink) -> list[Ink]:
+    """The drawings on one page: a new one begins wherever the pen moves well clear of the last."""
+    traces = [trace for trace in ink.traces if len(trace)]
+    boxes = [Figure([trace]).box for trace in traces]
+    apart = _APART * max(map(extent, boxes), default=0.0)
+    starts = [0]
+    for index in range(1, len(boxes)):
+        if -min(overlap(union(boxes[starts[-1] : index]), boxes[index])) > apart:
+            starts.append(index)
+    return [Ink(traces[first:end]) for first, end in pairwise([*starts, len(traces)])]
+
+
 def _check(symbol: Symbol) -> None:
     count = len(symbol.samples)
     if not FEWEST_SAMPLES <= count <= MOST_SAMPLES:
         raise PendError(
             f"symbol {symbol.name} has {count} drawing{'s' * (count != 1)}; "
-            f"give {FEWEST_SAMPLES} to 5 (at most {MOST_SAMPLES}), each a piece of ink of its own"
+            f"give {FEWEST_SAMPLES} to 5 (at most {MOST_SAMPLES}), as pieces or well apart in one"
         )
     for number, ink in enumerate(symbol.samples, 1):
         traces = [trace for trace in ink.traces if len(trace)]
