@@ -1,5 +1,6 @@
 """Real words and synthetic gestures, through the whole pipeline."""
 
+import json
 from itertools import count
 
 import numpy as np
@@ -7,53 +8,12 @@ import pytest
 
 from pend import Recognizer
 from pend.errors import PendError
-from pend.evaluation.shapes import in_a_row
 from pend.events import final_text, final_words
-from pend.ink.files import read_ink
+from pend.ink.files import read_ink, write_ink
 from pend.ink.types import Ink
 from pend.shapes.history import History
-from pend.shapes.primitives import Figure
-from pend.shapes.synthetic import draw
-
-
-def line(*corners, ms=0.0):
-    steps = np.linspace(0, len(corners) - 1, 40)
-    x, y = (np.interp(steps, range(len(corners)), axis) for axis in zip(*corners, strict=True))
-    return np.column_stack([x, y, ms + 10.0 * np.arange(40), np.ones(40)])
-
-
-def page(words, script):
-    """A digit writes that word; `scratch@1` and `strike@1` cover it; others are drawn beside."""
-    rng = np.random.default_rng(3)
-    traces, boxes, x, ms = [], {}, 0.0, 0.0
-    for step in script.split():
-        name, _, aim = step.partition("@")
-        if step.isdigit():
-            new = [t + np.array([x, 0, ms, 0]) for t in in_a_row([(words[int(step)], 100)]).traces]
-            boxes[step] = Figure(new).box
-        elif aim:
-            left, right = boxes[aim[0]][0], boxes[aim[-1]][2]
-            swings = [((left, right)[i % 2], 8 * i - 25) for i in range(7)]
-            level = np.median(np.concatenate(traces)[:, 1])
-            through = [(left - 10, level), (right + 10, level)]
-            new = [line(*(through if name == "strike" else swings), ms=ms)]
-        else:
-            new = [draw(name, rng, 250, (x + 20, -20), ms)]
-        traces += new
-        x = max(x, Figure(new).box[2] + 90)
-        ms = np.nan_to_num(Figure(new).ended, nan=ms) + 300
-    return Ink(traces)
-
-
-def said(words, template):
-    return template.format(*(w.text for w in words), cut=words[1].text[:-1]).lower()
-
-
-def configure(home, settings="", grammar=""):
-    (home / "config/pend").mkdir()
-    (home / "config/pend/config.toml").write_text(f"[gestures]\n{settings}")
-    (home / "config/pend/gestures.grammar").write_text(grammar)
-
+from tests.shapes.pages import configure, line, page, said
+from tests.support.commands import pend
 
 SCRIPTS = [
     ("0 1 scratch-out", "{0}"),
@@ -76,6 +36,10 @@ SCRIPTS = [
     ("0 1 2 scratch@0 scratch@1 undo undo", "{0} {1} {2}"),
     ("0 1 backspace backspace undo undo 2", "{0} {1} {2}"),
     ("0 1 scratch-out undo undo", "{0}"),
+    ("0 1 undo undo redo redo 2", "{0} {1} {2}"),
+    ("0 newline undo redo 1", "{0}\n{1}"),
+    ("0 1 2 scratch@1 undo redo", "{0} {2}"),
+    ("0 1 2 scratch@1 undo redo undo", "{0} {1} {2}"),
 ]
 
 
@@ -100,6 +64,38 @@ def test_chunks_ticks_and_previews_change_nothing(recognizer, words, chunk):
     events += pipeline.close()
     assert final_text(events) == recognizer.recognize(ink).text
     assert len({event.id for event in events}) == len(events)
+
+
+def test_redo_presses_backspace_again(recognizer, words):
+    reading = recognizer.recognize(page(words, "0 1 backspace undo redo"))
+    assert reading.text.lower() == said(words, "{0} {cut}")
+
+
+@pytest.mark.parametrize("script", ["0 redo", "0 1 undo 2 redo"])
+def test_the_shape_of_redo_is_writing_unless_it_follows_an_undo(recognizer, words, script):
+    assert "redo" not in [g.shape for g in recognizer.recognize(page(words, script)).gestures]
+
+
+def test_a_line_from_the_right_strikes_out_and_is_no_backspace(recognizer, words):
+    ink = page(words, "0 1 2 strike@1")
+    ink.traces[-1][:, :2] = ink.traces[-1][::-1, :2].copy()
+    assert recognizer.recognize(ink).text.lower() == said(words, "{0} {2}")
+
+
+def test_a_backspace_over_ink_that_was_written_over_strikes_nothing(recognizer, words):
+    first, second = page(words, "0 1 2"), page(words, "2 backspace")
+    later = np.array([0, 0, first.traces[-1][-1, 2] + 6000, 0])
+    reading = recognizer.recognize(Ink(first.traces + [trace + later for trace in second.traces]))
+    assert reading.text.lower().split() == said(words, "{0} {1} {2} {2}")[:-1].split()
+
+
+def test_recognize_lists_and_applies_gestures_unless_told_not_to(capsys, tmp_path, words):
+    write_ink(tmp_path / "ink.jsonl", [page(words, "0 1 scratch-out newline 2")])
+    (row,) = map(json.loads, pend(capsys, "recognize", "--json", tmp_path / "ink.jsonl").lines)
+    assert row["text"].lower() == said(words, "{0}\n{2}")
+    assert [gesture["name"] for gesture in row["gestures"]] == ["scratch-out", "newline"]
+    (plain,) = pend(capsys, "recognize", "--json", "--no-gestures", tmp_path / "ink.jsonl").lines
+    assert json.loads(plain)["gestures"] == []
 
 
 def test_a_gesture_is_published_soon_after_the_pen_lifts(recognizer):
@@ -176,6 +172,28 @@ def test_gestures_can_be_switched_off_rebound_and_added(home, words):
     )
     (saved,) = recognizer.recognize(Ink([line((0, 500), (0, 0))])).gestures
     assert saved.name == "save"
+
+
+def test_a_sign_does_nothing_until_it_is_bound(home, recognizer):
+    tick = Ink([line((0, 60), (40, 100), (130, -40))])
+    assert not any(word.symbol for word in recognizer.recognize(tick).words)
+    configure(home, 'check = { text = "✓" }')
+    assert Recognizer().recognize(tick).text == "✓"
+
+
+def test_the_eraser_can_be_switched_off(home, words):
+    configure(home, "eraser = false")
+    pipeline = Recognizer().pipeline()
+    events = pipeline.feed(page(words, "0").samples())
+    events += pipeline.erase(Ink([line((0, 0), (90, 0))]).samples()) + pipeline.close()
+    assert final_text(events).lower() == said(words, "{0}")
+
+
+def test_a_fault_in_the_users_grammar_names_the_file_and_the_line(home, capsys, tmp_path, words):
+    configure(home, grammar="shape save = upward\n    scael > 3")
+    write_ink(tmp_path / "ink.jsonl", words)
+    complaint = pend(capsys, "recognize", tmp_path / "ink.jsonl").complaint
+    assert "gestures.grammar, line 2: there is no attribute `scael`" in complaint
 
 
 def test_all_gestures_can_be_switched_off(home, words):
