@@ -21,9 +21,9 @@ _EVEN, _FLOOR, _UNLIKE = 3.0, 0.1, 12.0
 _PER_ALLOGRAPH = 1.0  # or a letter would always lose to the shorter ones that look like its parts
 _SHARPNESS = 2.0
 # Beside the network, a hypothesis weighs _WEIGHT, and more as its evidence grows.
-_WEIGHT, _GROWTH = 0.3, 0.2
+_WEIGHT, _GROWTH = 0.08, 0.2
 # Strokes with more evidence each than this all but copy a lesson, and overrule the language too.
-_COPY, _PER_COPY = 1.8, 8.0
+_COPY, _PER_COPY = 2.2, 11.0
 _FAINTEST, _HOPELESS = 1e-4, -5.0
 
 

@@ -16,13 +16,14 @@ from pend.allographs.taught import Hypothesis, Interpretations
 from pend.errors import PendError
 from pend.evaluation.distance import edits
 from pend.ink.types import Ink
-from pend.model import Model, Perception
-from pend.motor.strokes import PEN_UP
-from pend.profile.learnt import Learnt, with_allographs
+from pend.model import Model
+from pend.motor.normalize import Hand
+from pend.profile.learnt import Learnt, allographs_of, with_allographs
 from pend.profile.lesson import Lesson, tidy
-from pend.profile.marking import Span, propose, see
+from pend.profile.marking import Span, propose
 from pend.profile.teaching import doubt_about, new_words
-from pend.reading.skill import Skill
+from pend.reading.pen import Lifted, Pen
+from pend.reading.skill import Skill, Stretch
 from pend.words.decoder import Decoder
 from pend.words.language import DEFAULT, load_language
 
@@ -69,8 +70,8 @@ class Tally:
 
 class _Word(NamedTuple):
     lesson: Lesson
-    perception: Perception
-    errors: int
+    stretch: Stretch
+    errors: int = 0
 
 
 Results = dict[Trial, list[Tally]]
@@ -98,18 +99,11 @@ def measure(skill: Skill, lessons: Sequence[Lesson], trials: Sequence[Trial]) ->
     """For the words of one writer."""
     words = []
     for lesson in lessons:
-        perception = see(skill.model, lesson.ink).perception
-        words.append(_Word(lesson, perception, edits(lesson.text, reread(skill, perception))))
+        steps = [step for step in Pen().feed(lesson.ink.samples()) if isinstance(step, Lifted)]
+        traces = tuple(skill.written(step.trace, i) for i, step in enumerate(steps))
+        word = _Word(lesson, Stretch(traces, Hand(), one_word=True))
+        words.append(word._replace(errors=_errors(skill, word)))
     return {t: [_try(skill, words, t, draw) for draw in range(t.draws)] for t in trials}
-
-
-def reread(skill: Skill, perception: Perception) -> str:
-    """What `recognize --word` gives, without doing again the stages that teaching leaves alone."""
-    network, strokes = skill.model.network, perception.movement.strokes
-    lattice = network.lattice(network.hidden(perception.activity), strokes.trace == PEN_UP)
-    if skill.revise:
-        lattice = skill.revise(perception._replace(lattice=lattice))
-    return skill.decoder.decode(lattice, strokes, "", one_word=True)[0].alternatives[0].text
 
 
 def summary(results: dict[str, Results]) -> Iterator[str]:
@@ -171,17 +165,24 @@ def _try(base: Skill, words: list[_Word], trial: Trial, draw: int) -> Tally:
     for word in others:
         tally.characters += len(word.lesson.text)
         tally.before += word.errors
-        tally.after += edits(word.lesson.text, reread(skill, word.perception))
+        tally.after += _errors(skill, word)
     if trial in CURVE and draw == 0:
-        _count_allographs(Interpretations(learnt.allographs), others, tally)
+        _count_allographs(skill, learnt, others, tally)
     return tally
+
+
+def _errors(skill: Skill, word: _Word) -> int:
+    return edits(word.lesson.text, skill.read(word.stretch)[0][0].word.text)
 
 
 def _taught(base: Skill, lessons: list[Lesson], trial: Trial) -> tuple[Skill, Learnt]:
     """What `pend teach` does, but for the writing to disk."""
     judged = [replace(lesson, doubt=doubt_about(base, lesson)) for lesson in lessons]
     own = sorted({word for lesson in lessons for word in new_words(base, lesson.text)})
-    learnt = Learnt.of(base.model, judged, trial.network, trial.synthesis)
+    if trial.network:
+        learnt = Learnt.of(base.model, judged, trial.synthesis)
+    else:
+        learnt = Learnt(allographs_of(base.model, judged))
     decoder = replace(base.decoder, language=base.decoder.language.with_own(own))
     skill = replace(base, model=learnt.adapted(base.model), decoder=decoder)
     return with_allographs(skill, learnt.allographs), learnt
@@ -193,11 +194,12 @@ def _misspelt(text: str, random: Random) -> str:
     return text[:place] + letter + text[place + 1 :]
 
 
-def _count_allographs(interpretations: Interpretations, words: list[_Word], tally: Tally) -> None:
+def _count_allographs(skill: Skill, learnt: Learnt, words: list[_Word], tally: Tally) -> None:
     """The paper's experiment, on lower-case words as there. Alignment says where each letter is."""
-    for lesson, perception, _ in words:
+    interpretations, plain = Interpretations(learnt.allographs), replace(skill, revise=None)
+    for lesson, stretch, _ in words:
         if lesson.text.isalpha() and lesson.text.islower() and can_spell(lesson.text):
-            movement, activity = perception.movement, perception.activity
+            movement, activity, *_ = perception = plain.perceive(stretch)
             found = interpretations.hypotheses(movement.features, activity.cells)
             for span in propose(lesson.text, perception):
                 names = _names_at(span, found)

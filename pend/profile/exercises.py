@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import pairwise
 from random import Random
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from pend.allographs.alphabet import encode
 from pend.model import Model
+from pend.motor.features import SIZED
 from pend.motor.movement import analyse, smooth
 from pend.motor.normalize import Hand, upright
 from pend.motor.strokes import PEN_UP
@@ -18,12 +18,12 @@ from pend.motor.track import Track
 from pend.profile.gradient import Example
 from pend.profile.letters import own_letters
 from pend.profile.marking import Seen, Taught
+from pend.profile.size import FEWEST_LETTERS, of_size
 from pend.training.distort import distort
 
 _SYNTHETIC = 0.35
 _PAIRED = 0.3  # words alone would teach the network that there are no spaces
-_SIZE_KNOWN = 0.4
-_FEWEST_LETTERS = 3  # fewer do not show how large the writing is
+_SIZE_KNOWN = 0.8
 _ENOUGH_TO_INVENT = 8  # different letters
 
 
@@ -32,7 +32,7 @@ def exercises(
 ) -> Iterator[Example]:
     """With `synthesis`, some are new words in the writer's own letters."""
     lessons = _rounds(taught, random)
-    words = [each for each in taught if len(each[0]) >= _FEWEST_LETTERS]
+    words = [each for each in taught if len(each[0]) >= FEWEST_LETTERS]
     letters = own_letters((seen, spans) for _, seen, spans in words) if synthesis else {}
     invented = _invented([text for text, _, _ in words], letters, random)
     while True:
@@ -42,8 +42,8 @@ def exercises(
             continue
         text, seen, _ = next(lessons)
         track, size = seen.raw, seen.perception.movement.pose.size
-        sized = len(text) >= _FEWEST_LETTERS
-        if sized and " " not in text and random.random() < _PAIRED:
+        sized = len(text) >= FEWEST_LETTERS or seen.perception.movement.features[0, SIZED]
+        if sized and words and " " not in text and random.random() < _PAIRED:
             other, beside, _ = random.choice(words)
             text, track, size = f"{text} {other}", _side_by_side(seen, beside, random), 1.0
         hand = _hand(size, random) if sized else Hand()
@@ -54,8 +54,7 @@ def _hand(size: float, random: Random) -> Hand:
     """As at the first word, or as later on, when the size of the writing is known."""
     if random.random() >= _SIZE_KNOWN:
         return Hand()
-    known = Hand.known(0.0, size * random.lognormvariate(0, 0.12), 0.0)
-    return replace(known, trust=np.where([0, 1, 0], known.trust, Hand().trust))
+    return of_size(Hand(), size * random.lognormvariate(0, 0.12))
 
 
 def _rounds(taught: Sequence[Taught], random: Random) -> Iterator[Taught]:

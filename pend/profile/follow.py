@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from pend.allographs.taught import Allograph
 from pend.errors import PendError
-from pend.profile.learnt import MOST_STROKES, Learnt, key_of, study, with_allographs
+from pend.profile.learnt import MOST_STROKES, Learnt, allographs_of, key_of, study, with_allographs
 from pend.profile.store import Profile
 from pend.reading.skill import Skill
 
@@ -110,7 +110,6 @@ class Follower:
         wanted = sorted(set(self._dates).difference(self._studied or ()))
         wanted = wanted[-MOST_STROKES // 25 :]
         for lesson in self.profile.lessons(set(wanted).difference(self._unstudied)):
-            quick = Learnt.of(self.base.model, [lesson], network=False)
-            self._unstudied[lesson.id] = list(quick.allographs)
+            self._unstudied[lesson.id] = allographs_of(self._model, [lesson])
         self._unstudied = {number: self._unstudied.get(number, []) for number in wanted}
         return [each for allographs in self._unstudied.values() for each in allographs]

@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import msgpack
 import numpy as np
@@ -15,16 +16,19 @@ from pend.errors import PendError
 from pend.kohonen.map import ACTIVE
 from pend.model import Model, Perception
 from pend.motor.features import FEATURES
+from pend.motor.normalize import Hand
 from pend.motor.track import Singles
 from pend.profile.lesson import Lesson
-from pend.profile.marking import Taught, see_lesson, spans_of
+from pend.profile.marking import Seen, Taught, see_lesson, spans_of
+from pend.profile.size import FEWEST_LETTERS, sized, usual_size
 from pend.profile.store import Profile
 from pend.reading.skill import Skill
 
-_FORMAT = 1
+_FORMAT = 2
 MOST_STROKES = 30_000
 """Only the latest lessons count, about 1,200 words, so that reading stays quick."""
 _LONGEST_ALLOGRAPH = 24
+_SIZE_FROM = 60  # lessons, the latest
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,39 +36,28 @@ class Learnt:
     allographs: Sequence[Allograph] = ()
     changes: dict[str, Singles] = field(default_factory=dict)
     """What to add to the network's weights."""
+    size: float | None = None
+    """The usual size of the writing, if it has one."""
 
     @classmethod
-    def of(
-        cls, model: Model, lessons: Sequence[Lesson], network: bool = True, synthesis: bool = True
-    ) -> "Learnt":
-        """Without `network` this takes milliseconds a word; with it, seconds in all."""
-        taught: list[Taught] = []
-        strokes = 0
-        for lesson in reversed(lessons):
-            if lesson.doubt or strokes >= MOST_STROKES:
-                continue
-            with suppress(PendError):  # an imported lesson has not been judged here
-                seen = see_lesson(model, lesson)
-                taught.append((lesson.text, seen, spans_of(lesson, seen.perception)))
-                strokes += len(seen.perception.lattice)
-        allographs = [
-            Allograph(name, movement.features[first : last + 1], activity.cells[first : last + 1])
-            for _, seen, spans in taught
-            for movement, activity, *_ in [seen.perception]
-            for name, first, last in spans
-            if last - first < _LONGEST_ALLOGRAPH and can_spell(name)
-        ]
-        if not network:
-            return cls(allographs)
+    def of(cls, model: Model, lessons: Sequence[Lesson], synthesis: bool = True) -> "Learnt":
+        """Takes seconds."""
         from pend.profile.practice import practise  # reading never needs its kernels
 
-        return cls(allographs, practise(model, taught, synthesis))
+        latest = _latest(model, lessons)
+        words = (seen for lesson, seen in latest if len(lesson.text) >= FEWEST_LETTERS)
+        size = usual_size(seen.perception.movement.pose for seen in islice(words, _SIZE_FROM))
+        if size:
+            perceive = sized(model, size).perceive
+            latest = [(n, s._replace(perception=perceive(s.smooth, Hand()))) for n, s in latest]
+        taught = _marked(latest)
+        return cls(_allographs(taught), practise(model, taught, synthesis), size)
 
     def adapted(self, model: Model) -> Model:
-        if not self.changes:
-            return model
-        weights = model.network.weights
-        return model.with_weights({k: w + self.changes.get(k, 0) for k, w in weights.items()})
+        if self.changes:
+            weights = model.network.weights
+            model = model.with_weights({k: w + self.changes.get(k, 0) for k, w in weights.items()})
+        return sized(model, self.size)
 
     def pack(self) -> bytes:
         allographs = [
@@ -72,7 +65,7 @@ class Learnt:
             for name, features, cells in self.allographs
         ]
         changes = {k: (a.shape, a.astype("<f2").tobytes()) for k, a in self.changes.items()}
-        body: bytes = msgpack.packb([allographs, changes])
+        body: bytes = msgpack.packb([allographs, changes, self.size])
         return zlib.crc32(body).to_bytes(4) + body
 
     @classmethod
@@ -80,7 +73,7 @@ class Learnt:
         """None if the bytes are damaged."""
         if zlib.crc32(data[4:]).to_bytes(4) != data[:4]:
             return None
-        allographs, changes = msgpack.unpackb(data[4:])
+        allographs, changes, size = msgpack.unpackb(data[4:])
         return cls(
             [
                 Allograph(
@@ -91,7 +84,13 @@ class Learnt:
                 for name, features, cells in allographs
             ],
             {name: _singles(array, shape) for name, (shape, array) in changes.items()},
+            size,
         )
+
+
+def allographs_of(model: Model, lessons: Sequence[Lesson]) -> list[Allograph]:
+    """Takes milliseconds a word."""
+    return _allographs(_marked(_latest(model, lessons)))
 
 
 def study(model: Model, profile: Profile) -> None:
@@ -116,6 +115,31 @@ def with_allographs(skill: Skill, allographs: Sequence[Allograph]) -> Skill:
         return interpretations.revise(lattice, movement.features, activity.cells)
 
     return replace(skill, revise=revise)
+
+
+def _latest(model: Model, lessons: Sequence[Lesson]) -> list[tuple[Lesson, Seen]]:
+    """Those that count, newest first."""
+    latest, strokes = [], 0
+    for lesson in reversed(lessons):
+        if not lesson.doubt and strokes < MOST_STROKES:
+            with suppress(PendError):  # an imported lesson has not been judged here
+                latest.append((lesson, seen := see_lesson(model, lesson)))
+                strokes += len(seen.perception.lattice)
+    return latest
+
+
+def _marked(lessons: Sequence[tuple[Lesson, Seen]]) -> list[Taught]:
+    return [(lesson.text, seen, spans_of(lesson, seen.perception)) for lesson, seen in lessons]
+
+
+def _allographs(taught: Sequence[Taught]) -> list[Allograph]:
+    return [
+        Allograph(name, movement.features[first : last + 1], activity.cells[first : last + 1])
+        for _, seen, spans in taught
+        for movement, activity, *_ in [seen.perception]
+        for name, first, last in spans
+        if last - first < _LONGEST_ALLOGRAPH and can_spell(name)
+    ]
 
 
 def _singles(data: bytes, shape: Sequence[int]) -> Singles:

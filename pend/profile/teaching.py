@@ -11,7 +11,7 @@ from pend.errors import PendError
 from pend.ink.types import Ink
 from pend.motor.synthesis import write
 from pend.profile.follow import Follower
-from pend.profile.learnt import Learnt, with_allographs
+from pend.profile.learnt import allographs_of, with_allographs
 from pend.profile.lesson import Lesson
 from pend.profile.marking import see, see_lesson
 from pend.profile.store import LONGEST_WORD
@@ -37,7 +37,7 @@ def teach(recognizer: Recognizer, lessons: Sequence[Lesson]) -> list[Lesson]:
 def warm_up(recognizer: Recognizer) -> None:
     """Compiles or loads the kernels, so that the first correction need not wait for them."""
     base, ink = Follower.of(recognizer).base, write("a")
-    taught = with_allographs(base, Learnt.of(base.model, [Lesson(ink, "a")], False).allographs)
+    taught = with_allographs(base, allographs_of(base.model, [Lesson(ink, "a")]))
     if taught.revise:
         taught.revise(see(base.model, ink).perception)
 

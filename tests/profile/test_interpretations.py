@@ -10,7 +10,7 @@ from pend.kohonen.map import ACTIVE
 from pend.model import Model
 from pend.motor.features import FEATURES
 from pend.motor.synthesis import write
-from pend.profile.learnt import Learnt
+from pend.profile.learnt import allographs_of
 from pend.profile.lesson import Lesson
 from pend.profile.marking import Span, marked, propose, see, spans_of, stroke_lines
 
@@ -68,7 +68,7 @@ def test_marks_come_back_as_the_same_strokes_and_are_what_is_learnt():
     mended = [s, u, Span("ng", n.first, g.last)]
     kept = marked(lesson, perception.movement.strokes, mended)
     assert spans_of(kept, perception) == mended
-    allographs = Learnt.of(model, [kept], network=False).allographs
+    allographs = allographs_of(model, [kept])
     assert [(a.name, len(a.cells)) for a in allographs] == [(n, z - a + 1) for n, a, z in mended]
 
 

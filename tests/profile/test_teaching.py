@@ -9,10 +9,11 @@ import pytest
 
 from pend import Recognizer
 from pend.allographs.alphabet import NAMES
-from pend.evaluation.adapt import CURVE, VARIANTS, Tally, Trial, measure, reread, summary
+from pend.evaluation.adapt import CURVE, VARIANTS, Tally, Trial, measure, summary
 from pend.evaluation.distance import edits
 from pend.ink.types import Ink
 from pend.model import Model
+from pend.motor.features import SIZED
 from pend.motor.synthesis import write
 from pend.profile.exercises import exercises
 from pend.profile.follow import Follower
@@ -20,6 +21,7 @@ from pend.profile.learnt import key_of, study
 from pend.profile.lesson import Lesson
 from pend.profile.marking import propose, see
 from pend.profile.teaching import by_line, doubt_about, teach
+from tests.support.ink import moved
 
 PANGRAM = "the quick brown fox jumps over a lazy dog"
 
@@ -72,10 +74,25 @@ def test_fifty_words_teach_a_real_hand_and_other_hands_stay_legible(pupil, hand)
     assert errors(pupil, held_out) < 0.8 * before[0]
     assert errors(pupil, others) <= before[1] + 3
 
-    # The evaluation's short cut reads what the user gets.
-    skill = Follower.of(pupil)()
-    for lesson in held_out[:40]:
-        assert reread(skill, see(skill.model, lesson.ink).perception) == read(pupil, lesson.ink)
+
+def test_the_usual_size_tells_case_but_not_on_another_tablet(pupil):
+    studied(pupil, synthetic(PANGRAM))
+    letters = [write(letter) for letter in "oscwvOSCWV"]
+    assert sum(read(pupil, ink) == ink.text for ink in letters) >= 7
+    model = Follower.of(pupil)().model
+    for text in ("o", "hello"):
+        for scale, expected in ((1, 1), (0.1, 0), (10, 0)):
+            features = see(model, moved(write(text), scale=scale)).perception.movement.features
+            assert features[0, SIZED] == expected
+
+
+def test_the_evaluation_measures_what_the_user_gets(pupil, hand):
+    trial, words = Trial("ten", 10, 1), hand[:60]
+    [tally] = measure(Follower.of(pupil).base, words, [trial])[trial]
+    drawn = Random("w131 0").sample(words, len(words))
+    assert errors(pupil, drawn[10:]) == tally.before
+    studied(pupil, drawn[:10])
+    assert errors(pupil, drawn[10:]) == pytest.approx(tally.after, abs=2)  # it is kept in float16
 
 
 def test_right_labels_are_believed_and_other_words_are_not(pupil, hand):
