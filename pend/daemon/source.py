@@ -28,6 +28,8 @@ _BATCH_SAMPLES = 256
 _PREVIEW_SHARE = 0.01
 """Of the processor, for previews in the middle of a trace."""
 
+_FIRST_PREVIEW_MS = 300.0  # before that a trace is half a letter, and its pen-up is near
+
 _DEVICE_PATIENCE_S = 0.02
 CLIENT_PATIENCE_S = 0.25
 _UNTIMED_PAUSE_S = 0.6
@@ -57,6 +59,7 @@ class Source:
         self._new_ink = False
         self._lift_previewed = False
         self._next_preview = 0.0
+        self._down_ms = math.nan
         self._ghost: Word | None = None
 
     def describe(self, **keys: Any) -> None:
@@ -76,6 +79,7 @@ class Source:
         for row in rows:
             if row[PRESSURE] > 0:
                 self._new_ink, self._lift_previewed = True, False
+                self._down_ms = self._down_ms if self._last[PRESSURE] > 0 else row[MS]
             elif self._last[PRESSURE] > 0:
                 lifted = self._new_ink = True
             self._last = row
@@ -159,7 +163,8 @@ class Source:
     def _work(self, lifted: bool = False) -> None:
         self._read_batch()
         now = time.monotonic()
-        if self._new_ink and (lifted or now >= self._next_preview):
+        early = now < self._next_preview or 0 <= self._last[MS] - self._down_ms < _FIRST_PREVIEW_MS
+        if self._new_ink and (lifted or not early):
             self._new_ink = False
             if self._daemon.events.wanted("preview") and not self._lift_previewed:
                 began = time.thread_time()

@@ -45,7 +45,7 @@ def test_no_word_waits_for_a_kernel_and_nothing_needless_is_imported(daemon):
 @pytest.mark.skipif("NUMBA_CACHE_DIR" in os.environ, reason="the cache is not in the package")
 def test_a_damaged_cache_is_compiled_again_and_the_daemon_says_so(daemon, word, tmp_path):
     shutil.copytree(Path(pend.__file__).parent, tmp_path / "pend")
-    (index, *_) = damaged = list(tmp_path.glob("pend/words/__pycache__/language._between-*.nbi"))
+    (index, *_) = damaged = list(tmp_path.glob("pend/motor/__pycache__/lowpass.*.nbi"))
     for path in damaged:
         path.write_bytes(index.read_bytes()[:40])
     command = [sys.executable, "-P", "-m", "pend"]

@@ -15,20 +15,24 @@ class EvdevLink:
     def __init__(self, path: str, settings: Settings, ms: float) -> None:
         self.node = EventNode(path)
         self.identity, keys, axes = self.node.description
-        if not (is_pen(keys, axes) or is_absolute_mouse(keys, axes)):
+        try:
+            if not (is_pen(keys, axes) or is_absolute_mouse(keys, axes)):
+                raise DeviceError("is not a pen; `pend devices` lists the nodes that are")
+            self.decoder = EvdevDecoder(self.node.description, settings)
+            # Changes mean nothing until the whole state is known.
+            self.node.events()
+            self.decoder.feed(self._frame(ms, self.node.keys(), self.node.values()))
+        except (OSError, DeviceError):
             self.node.close()
-            raise DeviceError("is not a pen; `pend devices` lists the nodes that are")
-        self.decoder = EvdevDecoder(self.node.description, settings)
+            raise
         self.deadline: float | None = ms  # the pen may be in range already
-        self._ms: float | None = None
+        self._ms = ms
 
     def fileno(self) -> int:
         return self.node.fileno()
 
     def read(self, ms: float) -> list[Sample]:
-        events = self.node.events()
-        # Changes mean nothing until the whole state is known.
-        samples = [] if self._ms is None else self._take(events)
+        samples = self._take(self.node.events())
         if self.deadline is not None or self.decoder.stale:
             ending = [Event(ms, codes.EV_SYN, codes.SYN_REPORT, 0)] * self.decoder.discarding
             samples += self._take(ending + self._frame(ms, self.node.keys(), self.node.values()))
@@ -41,7 +45,7 @@ class EvdevLink:
         self.deadline = 0.0
 
     def header(self) -> list[str]:
-        state = self._frame(self._ms, self.decoder.keys, self.decoder.values) if self._ms else []
+        state = self._frame(self._ms, self.decoder.keys, self.decoder.values)
         return [*evemu.header(self.node.description), *map(evemu.event_line, state)]
 
     def close(self) -> None:

@@ -3,6 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
+from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
 from pend_drivers.clock import Clock
@@ -82,19 +83,7 @@ class SerialDecoder(ABC):
 
     @property
     def surface(self) -> Surface:
-        model, lpi = self.model, self.settings.lpi
-        size = self.settings.size
-
-        def axis(counts: int, stated_lpi: float, mm: float | None, flipped: bool) -> Axis:
-            per_mm = (lpi or stated_lpi) / MM_PER_INCH
-            counts = max(round(mm * per_mm), 1) if mm else counts
-            return Axis(0, counts, counts / per_mm, flipped)
-
-        return Surface(
-            axis(model.x_max, model.x_lpi, size[0] if size else None, False),
-            axis(model.y_max, model.y_lpi, size[1] if size else None, model.y_up),
-            guessed=not (model.answered or size),
-        )
+        return _surface(self.model, self.settings.lpi, self.settings.size)
 
     def feed(self, data: bytes, ms: float) -> list[Sample]:
         self.heard = (self.heard + data)[-_LONGEST_REPLY:]
@@ -131,3 +120,17 @@ class SerialDecoder(ABC):
         pattern = re.compile(reply)
         yield Step(query, wait_ms, reply=pattern)
         return pattern.search(self.heard)
+
+
+@lru_cache(maxsize=16)  # it is asked for several times a packet
+def _surface(model: Model, lpi: float | None, size: tuple[float, float] | None) -> Surface:
+    def axis(counts: int, stated_lpi: float, mm: float | None, flipped: bool) -> Axis:
+        per_mm = (lpi or stated_lpi) / MM_PER_INCH
+        counts = max(round(mm * per_mm), 1) if mm else counts
+        return Axis(0, counts, counts / per_mm, flipped)
+
+    return Surface(
+        axis(model.x_max, model.x_lpi, size[0] if size else None, False),
+        axis(model.y_max, model.y_lpi, size[1] if size else None, model.y_up),
+        guessed=not (model.answered or size),
+    )

@@ -21,6 +21,11 @@ if TYPE_CHECKING:
     from pend.daemon.core import Daemon
 
 _LIGHTEST_TOUCH = 1e-3
+_NAP_MS = 20.0
+"""A pen that hovers or points is read in batches. An event node holds only about eight reports."""
+_BATCH_MS = 30.0
+"""Within a trace each report is decoded, to see a pen-up at once, but passed on in batches."""
+_STILL_MS = 120.0  # the last batch of a pen that has stopped reporting waits no longer
 
 
 def now_ms() -> float:
@@ -53,8 +58,10 @@ class Connection:
         self._described: object = None
         self._timer: asyncio.TimerHandle | None = None
         self._due: float | None = None
-        for link in opened.links:
-            daemon.loop.add_reader(link.fileno(), self._read)
+        self._batch: list[Sample] = []
+        self._batch_due = 0.0
+        self._listening = False
+        self._listen(True)
         self._rest()
 
     @property
@@ -71,7 +78,7 @@ class Connection:
         self.locked = True
         try:
             for tracker in self._trackers.values():
-                self._take(tracker.finish())
+                self._take(tracker.feed(self._batch, now_ms()) + tracker.finish())
             self._source.leave()
         finally:
             if self._timer:
@@ -87,21 +94,34 @@ class Connection:
     def _read(self) -> None:
         """Also called when only time has passed: a silence is one only if nothing is waiting."""
         try:
+            heard = False
             for link, tracker in list(self._trackers.items()):
                 ms = now_ms()
-                samples = tracker.feed(self._samples_of(link, ms), ms)
+                reports = self._samples_of(link, ms)
+                if self._can_wait(reports, ms):
+                    self._batch += reports
+                    return
+                reports, self._batch = self._batch + reports, []
+                heard |= bool(reports)
+                samples = tracker.feed(reports, ms)
+                self._batch_due = 0.0 if tracker.lifting else ms + _BATCH_MS
                 self._take(samples)
                 if tracker.lifting:
                     self._source.expect_lift()
                 if len(self._trackers) > 1 and any(sample.touching for sample in samples):
                     self._listen_only_to(link)
                     break
-            self._rest()
+            self._listen(self._touching or not heard)
+            self._rest(heard)
         except OSError:
             self._on_loss(self)
         except Exception as error:  # a pen that is grabbed but not read would be dead
             self._daemon.report(self.pen.name, f"the driver failed: {whereabouts(error)}")
             self._on_loss(self)
+
+    def _can_wait(self, reports: list[Sample], ms: float) -> bool:
+        in_trace = self._touching and bool(reports) and all(each.touching for each in reports)
+        return in_trace and ms < self._batch_due and self._due is not None
 
     def _samples_of(self, link: Link, ms: float) -> list[Sample]:
         events = self._daemon.events
@@ -119,6 +139,16 @@ class Connection:
             event = {"type": "raw", "source": self.pen.name, "header": header, "lines": lines}
             events.publish("raw", event)
         return samples
+
+    def _listen(self, listening: bool) -> None:
+        """Whether each report wakes the daemon. If not, `_rest` sets a timer."""
+        if listening != self._listening:
+            self._listening = listening
+            for link in self._trackers:
+                if listening:
+                    self._daemon.loop.add_reader(link.fileno(), self._read)
+                else:
+                    self._daemon.loop.remove_reader(link.fileno())
 
     def _listen_only_to(self, chosen: Link) -> None:
         for link in self._trackers.keys() - {chosen}:
@@ -159,7 +189,7 @@ class Connection:
         if not self._writing:
             self._source.leave()
 
-    def _rest(self) -> None:
+    def _rest(self, heard: bool = False) -> None:
         """Brings the status up to date, and sets the timer for the next deadline."""
         if not self._trackers:
             return
@@ -180,6 +210,8 @@ class Connection:
                 setup="under way" if setting_up else None,
             )
         deadlines = [part.deadline for pair in self._trackers.items() for part in pair]
+        if heard or not self._listening:
+            deadlines.append(now_ms() + (_STILL_MS if self._listening else _NAP_MS))
         due = min((deadline for deadline in deadlines if deadline is not None), default=None)
         # A deadline that only moves later needs no new timer for each report.
         if due is not None and (self._due is None or due < self._due):
