@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pend.allographs.network import Lattice, Network
-from pend.arrays import load_arrays, save_arrays
+from pend.arrays import Arrays, load_arrays, save_arrays
 from pend.kohonen.map import Activity, KohonenMap
 from pend.motor.movement import Movement, analyse
 from pend.motor.normalize import Hand
@@ -51,7 +51,7 @@ class Model:
 
     def save(self, path: Path) -> None:
         weights = {name: array.astype(np.float16) for name, array in self.network.weights.items()}
-        others = {"taps": self.taps, "prototypes": self.kohonen.prototypes}
+        others: Arrays = {"taps": self.taps, "prototypes": self.kohonen.prototypes}
         save_arrays(path, FORMAT_VERSION, {**weights, **others})
 
     def with_weights(self, weights: Mapping[str, Singles]) -> "Model":

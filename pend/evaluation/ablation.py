@@ -32,7 +32,8 @@ def without(stage: str, skill: Skill) -> Skill:
         model = replace(model, kohonen=_MapWithoutResidual(model.kohonen.prototypes))
     elif stage == "normalizer":
         model = _ModelWithoutNormalizer(model.taps, model.kohonen, model.network)
+    elif stage == "contour":
+        decoder = replace(decoder, tuning=replace(decoder.tuning, contour=0.0))
     else:
-        silenced = {"contour": {"contour": 0.0}, "context": {"bigrams": 0.0, "case": 0.0}}[stage]
-        decoder = replace(decoder, tuning=replace(decoder.tuning, **silenced))
+        decoder = replace(decoder, tuning=replace(decoder.tuning, bigrams=0.0, case=0.0))
     return replace(skill, model=model, decoder=decoder)

@@ -59,7 +59,7 @@ class Skill:
         perception = self.perceive(stretch)
         every = perception.movement.strokes
         first = int((every.trace >= len(stretch.lead_in)).argmax())
-        strokes = Strokes(*(column[first:] for column in every))
+        strokes = Strokes(every.knots[first:], every.trace[first:], every.sample[first:])
         owners = strokes.trace.tolist()
         context, words = stretch.context, []
         lattice = perception.lattice[first:]

@@ -51,7 +51,7 @@ class Network(nn.Module):
         # A space is read while the pen is up, and letters while it is down.
         allowed = torch.zeros(2, CLASSES)
         allowed[0, SPACE] = allowed[1, SPACE + 1 :] = _NEVER
-        return (scores + allowed[lifted]).log_softmax(dim=2)
+        return functional.log_softmax(scores + allowed[lifted], dim=2)
 
     def export(self) -> dict[str, Singles]:
         """Plain arrays, with every matrix laid out as inputs by outputs."""

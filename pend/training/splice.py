@@ -58,7 +58,7 @@ class Splicer:
         if dice < 0.14:
             parts += [self._letter(random.choice("--'ß")), self._word()]
         elif dice < 0.17:
-            opening, closing = random.choice(_BRACKETS)
+            opening, closing = tuple(random.choice(_BRACKETS))
             parts = [self._letter(opening), *parts, self._letter(closing)]
         if random.random() < 0.16 and parts[-1].text[-1].isalnum():
             parts += map(self._letter, random.choice(_ENDINGS))

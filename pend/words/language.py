@@ -99,8 +99,8 @@ def _load(path: Path, _modified: int) -> Language:
     bigrams = Bigrams(
         np.concatenate([[0], arrays["followers"].cumsum(dtype=np.int64)]),
         arrays["following_steps"].cumsum(dtype=np.int64),
-        arrays["bonus"].astype(np.float32) / 8,
-        arrays["otherwise"].astype(np.float32) / 8,
+        (arrays["bonus"] / 8).astype(np.float32),
+        (arrays["otherwise"] / 8).astype(np.float32),
     )
     return Language(
         Lexicon.empty().extended(arrays["names"], share, arrays["case"]),

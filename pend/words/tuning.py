@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tuning:
-    weight: float = 0.5
+    weight: float = 0.65
     """Of the lexicon and the character n-grams."""
-    per_letter: float = 0.5
+    per_letter: float = 1.5
     per_break: float = 0.5
-    unknown: float = -3.0
+    unknown: float = -4.0
     """The log-probability that a run of letters is not in the lexicon."""
     bigrams: float = 0.4
     case: float = 0.6

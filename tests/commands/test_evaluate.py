@@ -18,7 +18,9 @@ def test_figures_are_pooled_over_the_set(pend, written):
 
 
 def test_the_report_has_a_row_for_each_writer_and_style(pend, data):
-    lines = pend("evaluate", "--word", "--sample", 80, data / "benchmark/dev-letters.jsonl.xz").lines
+    lines = pend(
+        "evaluate", "--word", "--sample", 80, data / "benchmark/dev-letters.jsonl.xz"
+    ).lines
     assert lines[1].split()[:2] == ["all", "80"]
     assert {"style", "writer", "confidence"} <= {line.split()[0] for line in lines if line}
 

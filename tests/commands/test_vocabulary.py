@@ -40,7 +40,10 @@ def test_a_language_is_added_from_a_word_list(pend, written, tmp_path, content):
     (tmp_path / "list").write_text(content)
     assert "added 3 words" in pend("language", "add", "es", tmp_path / "list").err
     assert pend("language").lines == ["de", "en", "es", "fr", "nl"]
-    assert pend("recognize", "--language", "es", written("mañana", "smor")).lines == ["mañana", "smør"]
+    assert pend("recognize", "--language", "es", written("mañana", "smor")).lines == [
+        "mañana",
+        "smør",
+    ]
     assert pend("language", "remove", "es").code == 0
     assert "es" not in pend("language", "list").lines
 

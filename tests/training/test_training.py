@@ -65,7 +65,9 @@ def test_the_corpus_keeps_only_sound_ink_by_train_writers(tmp_path):
     splits = zip(files, ("train", "dev", "train"), strict=True)
     rows = "".join(f"{name}\tw\t{split}\n" for name, split in splits)
     (tmp_path / "unipen/splits.tsv").write_text("file\twriter\tsplit\n" + rows)
-    write_ink(tmp_path / "benchmark/test.jsonl.xz", [Ink([t * [40, 40, 1, 1] for t in held_out.traces])])
+    write_ink(
+        tmp_path / "benchmark/test.jsonl.xz", [Ink([t * [40, 40, 1, 1] for t in held_out.traces])]
+    )
     pieces = load_corpus(tmp_path, tmp_path / "corpus.npz")
     assert [each.text for each in pieces] == ["kept", "yes, sir"]
 
@@ -132,6 +134,8 @@ def test_training_learns_and_a_stopped_run_resumes_to_the_same_weights(tmp_path,
 
     def loss(network):
         lattice = network.eval()(*batch[:4])
-        return torch.nn.functional.ctc_loss(lattice, batch.labels, batch.lengths, batch.label_lengths)
+        return torch.nn.functional.ctc_loss(
+            lattice, batch.labels, batch.lengths, batch.label_lengths
+        )
 
     assert loss(straight) < 0.7 * loss(Network(MODEL.kohonen.prototypes))
