@@ -2,8 +2,7 @@
 
 import argparse
 
-from pend.cli.display import state_line
-from pend.client import Client
+from pend.cli.switching import switch
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -11,5 +10,4 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    with Client(()) as client:
-        print(state_line(client.request("resume")))
+    switch("resume")

@@ -59,6 +59,12 @@ class Doctor:
     def _status(self) -> dict[str, Any] | None:
         return daemon_status()
 
+    @cached_property
+    def _service_state(self) -> str:
+        """Empty if the service is not installed, or systemd does not answer."""
+        installed = units.unit_path(units.DAEMON).exists()
+        return units.systemctl("is-active", units.DAEMON).stdout.strip() if installed else ""
+
     def _settings(self) -> Iterator[Finding]:
         self._config = load_config()
         self._specs = chosen_specs([], self._config)
@@ -103,9 +109,12 @@ class Doctor:
         text = path.read_text(encoding="utf-8", errors="surrogateescape")
         if text != units.unit_text(units.DAEMON, self._config):
             yield Finding(f"{path} is for another pend or other settings", "pend service install")
-        state = units.systemctl("is-active", units.DAEMON).stdout.strip()
+        state = self._service_state
         if not state:
             yield Finding("systemd does not answer", "run `pend serve` yourself", not self._status)
+        elif state != "active" and self._status and self._status["state"] != "starting":
+            cure = f"stop the `pend serve` that runs outside it, then {_RESTART}"
+            yield Finding(state, cure, is_fault=False)
         elif state not in ("active", "activating"):
             yield Finding(state, f"{_RESTART}; if it stops again, read `{_JOURNAL}`")
         elif units.systemctl("is-enabled", units.DAEMON).returncode:
@@ -116,7 +125,7 @@ class Doctor:
     def _sockets(self) -> Iterator[Finding]:
         folder, status = runtime_dir(), self._status
         if status is None:
-            cure = _RESTART if units.unit_path(units.DAEMON).exists() else "pend serve"
+            cure = _RESTART if self._service_state else "pend serve"
             yield Finding(f"no daemon answers in {folder}", cure)
             return
         if not (folder / "events").is_socket():

@@ -1,11 +1,15 @@
+import argparse
 import json
+import re
 import subprocess
 import sys
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 
 from pend.cli.display import WordLines
-from pend.cli.main import main
+from pend.cli.main import COMMANDS, main
 from pend.ink.files import write_ink
 from tests.support.daemon import PEND, wait_for
 
@@ -117,3 +121,20 @@ def test_demo_reads_its_sentence_and_leaves_the_running_daemon_alone(daemon):
     written, read = (line.partition(": ")[2].lower().split() for line in (first, last))
     assert len(set(written) & set(read)) >= len(set(written)) - 1
     assert daemon.request("status") == before
+
+
+def test_the_manual_has_every_command_and_option():
+    manual = (Path(__file__).parents[2] / "docs/cli.md").read_text()
+
+    def options_of(parser):
+        for action in parser._actions:
+            yield from action.option_strings
+            for inner in action.choices.values() if isinstance(action.choices, dict) else ():
+                yield from options_of(inner)
+
+    named = set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", manual)) | {"-h"}
+    for name in COMMANDS:
+        parser = argparse.ArgumentParser()
+        import_module(f"pend.cli.{name}").arguments(parser)
+        assert f"`pend {name}" in manual
+        assert set(options_of(parser)) <= named, name
