@@ -5,9 +5,10 @@ import os
 import signal
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import islice, product
 from random import Random
 from typing import NamedTuple
 
@@ -68,90 +69,69 @@ class Tally:
         return Tally(**sums | {"seconds": max(self.seconds, other.seconds)})
 
 
-class _Word(NamedTuple):
+class Known(NamedTuple):
+    """A word, and the errors in it before any teaching."""
+
     lesson: Lesson
     stretch: Stretch
     errors: int = 0
 
 
-Results = dict[Trial, list[Tally]]
-"""One writer's, with a tally for each draw."""
+Results = dict[str, list[Tally]]
+"""Those of one trial: for each writer, a tally a draw."""
 
 
 def report(
     pieces: Sequence[Ink], language: str | None, model: Model | None = None, jobs: int | None = None
 ) -> Iterator[str]:
-    writers = _by_writer(pieces)
-    skill = shipped_skill(language or DEFAULT, model)
+    writers, language = _by_writer(pieces), language or DEFAULT
+    skill = Skill(model or Model.shipped(), Decoder(load_language(language)), language)
     yield f"{len(writers)} writers with at least {FEWEST_WORDS} words"
-    jobs = min(jobs or len(os.sched_getaffinity(0)), len(writers))
+    words = {name: untaught(skill, lessons) for name, lessons in writers.items()}
+    attempt(skill, next(iter(words.values()))[:12], CURVE[0], 0)  # loads the kernels, untimed
     context = multiprocessing.get_context("fork")
-    with ProcessPoolExecutor(jobs, context, _become_worker, (skill,)) as pool:
-        results = dict(zip(writers, pool.map(_work, writers.values()), strict=True))
-    yield from summary(results)
+    jobs = jobs or len(os.sched_getaffinity(0))
+    with ProcessPoolExecutor(jobs, context, _become_worker, (skill, words)) as pool:
+
+        def run(trial: Trial) -> Results:
+            tallies = pool.map(_work, product(words, [trial], range(trial.draws)))
+            return {name: list(islice(tallies, trial.draws)) for name in words}
+
+        yield from tables(run)
 
 
-def shipped_skill(language: str, model: Model | None = None) -> Skill:
-    return Skill(model or Model.shipped(), Decoder(load_language(language)), language)
+def tables(run: Callable[[Trial], Results]) -> Iterator[str]:
+    """Each line comes as soon as it is measured, and the main figure first."""
+    main = run(MAIN)
+    yield _heading(f"{MAIN.name}, {MAIN.draws} draws")
+    yield from (_row(f"writer {name}", sum(draws, Tally())) for name, draws in main.items())
+    yield _row("all", _pooled(main))
+    yield _heading(f"taught, {MAIN.draws} draws")
+    curve = {}
+    for trial in CURVE:
+        curve[trial.name] = _pooled(main if trial == MAIN else run(trial))
+        yield _row(trial.name, curve[trial.name])
+    yield f"\n{'allographs, no network':<24}{'first':>10}{f'first {_OFFERED}':>10}"
+    for name, tally in curve.items():
+        shares = (_share(count, tally.allographs) for count in (tally.best, tally.offered))
+        yield f"{name:<24}{''.join(shares)}"
+    yield _heading(f"{MAIN.name}, {VARIANTS[0].draws} draws")
+    yield _row("as above", _pooled(main, VARIANTS[0].draws))
+    yield from (_row(trial.name, _pooled(run(trial))) for trial in VARIANTS)
 
 
-def measure(skill: Skill, lessons: Sequence[Lesson], trials: Sequence[Trial]) -> Results:
-    """For the words of one writer."""
+def untaught(skill: Skill, lessons: Sequence[Lesson]) -> list[Known]:
     words = []
     for lesson in lessons:
         steps = [step for step in Pen().feed(lesson.ink.samples()) if isinstance(step, Lifted)]
         traces = tuple(skill.written(step.trace, i) for i, step in enumerate(steps))
-        word = _Word(lesson, Stretch(traces, Hand(), one_word=True))
+        word = Known(lesson, Stretch(traces, Hand(), one_word=True))
         words.append(word._replace(errors=_errors(skill, word)))
-    return {t: [_try(skill, words, t, draw) for draw in range(t.draws)] for t in trials}
+    return words
 
 
-def summary(results: dict[str, Results]) -> Iterator[str]:
-    def pooled(trial: Trial, draws: int | None = None) -> Tally:
-        return sum((t for each in results.values() for t in each[trial][:draws]), Tally())
-
-    yield _heading(f"taught, {MAIN.draws} draws")
-    yield from (_row(trial.name, pooled(trial)) for trial in CURVE)
-    yield _heading(f"{MAIN.name}, {VARIANTS[0].draws} draws")
-    yield _row("as above", pooled(MAIN, VARIANTS[0].draws))
-    yield from (_row(trial.name, pooled(trial)) for trial in VARIANTS)
-    yield _heading(f"{MAIN.name}, by writer")
-    yield from (_row(name, sum(each[MAIN], Tally())) for name, each in results.items())
-    yield f"\n{'allographs, without network':<28}{'first':>10}{f'first {_OFFERED}':>10}"
-    for trial in CURVE:
-        tally = pooled(trial)
-        shares = (_share(n, tally.allographs) for n in (tally.best, tally.offered))
-        yield f"{trial.name:<28}{''.join(shares)}"
-
-
-def _by_writer(pieces: Sequence[Ink]) -> dict[str, list[Lesson]]:
-    writers = defaultdict(list)
-    for ink in pieces:
-        if len((ink.text or "").split()) == 1 and any(map(len, ink.traces)):
-            writers[ink.writer or "?"].append(Lesson(ink, tidy(ink.text or "")))
-    enough = {name: words for name, words in sorted(writers.items()) if len(words) >= FEWEST_WORDS}
-    if not enough:
-        raise PendError(
-            f"no writer has {FEWEST_WORDS} words; give ink rows of one word each, with a `writer`"
-        )
-    return enough
-
-
-_skill: Skill  # a worker's
-
-
-def _become_worker(skill: Skill) -> None:
-    global _skill
-    _skill = skill
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a word
-
-
-def _work(lessons: list[Lesson]) -> Results:
-    measure(_skill, lessons[:12], [Trial("loads the kernels, which is not teaching", 10, 1)])
-    return measure(_skill, lessons, CURVE + VARIANTS)
-
-
-def _try(base: Skill, words: list[_Word], trial: Trial, draw: int) -> Tally:
+def attempt(base: Skill, words: list[Known], trial: Trial, draw: int) -> Tally:
+    """Teaches one draw of a writer's words, and reads those with another text."""
     random = Random(f"{words[0].lesson.ink.writer} {draw}")
     lessons = [word.lesson for word in random.sample(words, len(words))[: trial.words]]
     texts = {lesson.text for lesson in lessons}
@@ -171,7 +151,34 @@ def _try(base: Skill, words: list[_Word], trial: Trial, draw: int) -> Tally:
     return tally
 
 
-def _errors(skill: Skill, word: _Word) -> int:
+def _by_writer(pieces: Sequence[Ink]) -> dict[str, list[Lesson]]:
+    writers = defaultdict(list)
+    for ink in pieces:
+        if len((ink.text or "").split()) == 1 and any(map(len, ink.traces)):
+            writers[ink.writer or "?"].append(Lesson(ink, tidy(ink.text or "")))
+    enough = {name: words for name, words in sorted(writers.items()) if len(words) >= FEWEST_WORDS}
+    if not enough:
+        raise PendError(
+            f"no writer has {FEWEST_WORDS} words; give ink rows of one word each, with a `writer`"
+        )
+    return enough
+
+
+_given: tuple[Skill, dict[str, list[Known]]]  # a worker's
+
+
+def _become_worker(skill: Skill, words: dict[str, list[Known]]) -> None:
+    global _given
+    _given = skill, words
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a word
+
+
+def _work(task: tuple[str, Trial, int]) -> Tally:
+    (skill, words), (writer, trial, draw) = _given, task
+    return attempt(skill, words[writer], trial, draw)
+
+
+def _errors(skill: Skill, word: Known) -> int:
     return edits(word.lesson.text, skill.read(word.stretch)[0][0].word.text)
 
 
@@ -194,7 +201,7 @@ def _misspelt(text: str, random: Random) -> str:
     return text[:place] + letter + text[place + 1 :]
 
 
-def _count_allographs(skill: Skill, learnt: Learnt, words: list[_Word], tally: Tally) -> None:
+def _count_allographs(skill: Skill, learnt: Learnt, words: list[Known], tally: Tally) -> None:
     """The paper's experiment, on lower-case words as there. Alignment says where each letter is."""
     interpretations, plain = Interpretations(learnt.allographs), replace(skill, revise=None)
     for lesson, stretch, _ in words:
@@ -217,15 +224,19 @@ def _names_at(span: Span, found: Sequence[Hypothesis]) -> list[str]:
     return sorted(claims, key=lambda name: -claims[name])
 
 
+def _pooled(results: Results, draws: int | None = None) -> Tally:
+    return sum((tally for tallies in results.values() for tally in tallies[:draws]), Tally())
+
+
 def _heading(title: str) -> str:
     names = ("CER", "taught", "removed", "CPU s")
-    return f"\n{title:<28}" + "".join(f"{name:>10}" for name in names)
+    return f"\n{title:<24}" + "".join(f"{name:>10}" for name in names)
 
 
 def _row(name: str, tally: Tally) -> str:
     rates = (_share(errors, tally.characters, 2) for errors in (tally.before, tally.after))
     removed = _share(tally.before - tally.after, tally.before)
-    return f"{name:<28}{''.join(rates)}{removed}{tally.seconds:>10.1f}"
+    return f"{name:<24}{''.join(rates)}{removed}{tally.seconds:>10.1f}"
 
 
 def _share(part: int, whole: int, decimals: int = 1) -> str:

@@ -18,7 +18,7 @@ _KEPT = 0.65  # of the way gone: bold steps, partly taken back, generalise bette
 _DROPOUT = 0.1
 _BATCH_STROKES = 160
 # 50 words, which have about _USUAL_STROKES, are gone through _ROUNDS times; more, less often.
-_USUAL_STROKES, _ROUNDS, _MOST_ROUNDS = 1100, 6, 12
+_USUAL_STROKES, _ROUNDS, _MOST_ROUNDS = 1100, 5, 12
 
 
 def practise(model: Model, taught: Sequence[Taught], synthesis: bool = True) -> Weights:
@@ -26,7 +26,7 @@ def practise(model: Model, taught: Sequence[Taught], synthesis: bool = True) -> 
     strokes = sum(len(seen.perception.lattice) for _, seen, _ in taught)
     if strokes < _BATCH_STROKES / 2:  # the taught interpretations do the work alone
         return {}
-    work = strokes * min(_ROUNDS * (_USUAL_STROKES / strokes) ** 0.4, _MOST_ROUNDS)
+    work = strokes * min(_ROUNDS * (_USUAL_STROKES / strokes) ** 0.5, _MOST_ROUNDS)
     network = Tunable(model.network.weights)
     moments = {name: np.zeros((2, array.size), np.float32) for name, array in network.tuned.items()}
     source, noise = exercises(model, taught, Random(0), synthesis), np.random.default_rng(0)

@@ -9,7 +9,7 @@ import pytest
 
 from pend import Recognizer
 from pend.allographs.alphabet import NAMES
-from pend.evaluation.adapt import CURVE, VARIANTS, Tally, Trial, measure, summary
+from pend.evaluation.adapt import Tally, Trial, attempt, tables, untaught
 from pend.evaluation.distance import edits
 from pend.ink.types import Ink
 from pend.model import Model
@@ -87,8 +87,8 @@ def test_the_usual_size_tells_case_but_not_on_another_tablet(pupil):
 
 
 def test_the_evaluation_measures_what_the_user_gets(pupil, hand):
-    trial, words = Trial("ten", 10, 1), hand[:60]
-    [tally] = measure(Follower.of(pupil).base, words, [trial])[trial]
+    skill, words = Follower.of(pupil).base, hand[:60]
+    tally = attempt(skill, untaught(skill, words), Trial("ten", 10), 0)
     drawn = Random("w131 0").sample(words, len(words))
     assert errors(pupil, drawn[10:]) == tally.before
     studied(pupil, drawn[:10])
@@ -172,18 +172,15 @@ def test_learning_needs_no_torch():
 
 
 def test_the_evaluation_scores_only_words_whose_text_was_not_taught(pupil, hand):
-    skill, trial = Follower.of(pupil).base, Trial("few", 3, 2, network=False)
+    skill, trial = Follower.of(pupil).base, Trial("few", 3, network=False)
     same = [replace(lesson, text="same") for lesson in hand[:6]]
-    assert [tally.characters for tally in measure(skill, same, [trial])[trial]] == [0, 0]
+    assert attempt(skill, untaught(skill, same), trial, 0).characters == 0
     different = [replace(lesson, text=f"w{i}") for i, lesson in enumerate(hand[:6])]
-    assert [tally.characters for tally in measure(skill, different, [trial])[trial]] == [6, 6]
+    assert attempt(skill, untaught(skill, different), trial, 0).characters == 6
 
 
 def test_the_evaluation_pools_errors_over_writers_and_draws():
-    def results(tally):
-        return {trial: [tally] * trial.draws for trial in CURVE + VARIANTS}
-
-    writers = {"a": results(Tally(100, 10, 2, 1.0)), "b": results(Tally(300, 10, 12, 2.0))}
-    rows = [line.split() for line in summary(writers)]
+    results = {"a": [Tally(100, 10, 2, 1.0)] * 5, "b": [Tally(300, 10, 12, 2.0)] * 5}
+    rows = [line.split() for line in tables(lambda _: results)]
     assert ["50", "words", "5.00%", "3.50%", "30.0%", "2.0"] in rows
-    assert ["b", "3.33%", "4.00%", "-20.0%", "2.0"] in rows
+    assert ["writer", "b", "3.33%", "4.00%", "-20.0%", "2.0"] in rows
