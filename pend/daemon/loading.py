@@ -1,19 +1,13 @@
-"""Loads the recogniser, without keeping the loop from `status` and signals meanwhile.
-
-Run as a module, it compiles the kernels into their cache. A first start leaves that to a child,
-because the compiler never gives its memory back.
-"""
+"""Loads the recogniser, without keeping the loop from `status` and signals meanwhile."""
 
 import asyncio
 import ctypes
 import gc
 import sys
-import tempfile
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import nullcontext, suppress
-from multiprocessing import get_context
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -101,34 +95,12 @@ async def _compile_in_a_child() -> None:
     """If it fails, the daemon compiles what is missing itself, and meets the same error."""
     nothing = asyncio.subprocess.DEVNULL
     with suppress(OSError):
+        command = [sys.executable, "-P", "-m", "pend.daemon.compiling"]
         child = await asyncio.create_subprocess_exec(
-            sys.executable, "-P", "-m", __name__, stdin=nothing, stdout=nothing, stderr=nothing
+            *command, stdin=nothing, stdout=nothing, stderr=nothing
         )
         try:
             await child.wait()
         finally:
             child.kill()
             await child.wait()
-
-
-def _compile() -> None:
-    _import_numba_without_blas()
-    from pend.model import Model
-    from pend.motor.synthesis import write
-    from pend.profile import marking, teaching
-    from pend.recognizer import Recognizer
-
-    gc.freeze()
-    gc.set_threshold(50_000)  # the compiler makes objects by the million
-    with tempfile.TemporaryDirectory() as empty:
-        recognizer = Recognizer(language="en", profile=empty)
-        # The stages up to the lattice come first; what builds on them is shared between two cores.
-        marking.see(Model.shipped(), write("a"))
-        helper = get_context("fork").Process(target=teaching.warm_up, args=[recognizer])
-        helper.start()
-        recognizer.warm_up()
-        helper.join()
-
-
-if __name__ == "__main__":
-    _compile()

@@ -64,7 +64,7 @@ class Request:
         rows = []
         try:
             for row in self._value(key, (list,), _SAMPLES, []):
-                x, y, ms, pressure = row if type(row) is list else ()
+                x, y, ms, pressure = row if type(row) is list else []
                 if ms is None:
                     ms = math.nan
                 # Each comparison fails for NaN, and raises for what is no number.

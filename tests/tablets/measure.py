@@ -1,6 +1,6 @@
 """Character error of real ink through simulated serial tablets and the daemon, and from its file.
 
-python -m tests.tablets.measure ../shared/data/benchmark/dev-text.jsonl.xz --pieces 40
+python -m tests.tablets.measure ../shared/data/benchmark/dev-text.jsonl.xz --pieces 20
 """
 
 import argparse
@@ -112,7 +112,7 @@ def desk_with(tablets):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file")
-    parser.add_argument("--pieces", type=int, default=40)
+    parser.add_argument("--pieces", type=int, default=20)
     parser.add_argument("--speed", type=float, default=1, help="0 plays without delays")
     args = parser.parse_args()
     pieces = sample_of(args.file, args.pieces)
