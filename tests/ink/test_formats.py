@@ -133,6 +133,12 @@ def test_slides_come_in_their_order_and_ink_lies_where_its_frame_is(tmp_path):
     assert (blank.traces, points(written)) == ([], [[[0, 0], [20, 0]], [[100, 0], [120, 0]]])
 
 
+def test_each_ink_part_of_a_document_is_a_page(tmp_path):
+    members = {f"word/ink/ink{n}.xml": f"<ink><trace>{n} 0</trace></ink>" for n in (10, 2)}
+    found = [(ink.extra["page"], points(ink)) for ink in read(tmp_path, zipped(members))]
+    assert found == [(1, [[[2, 0]]]), (2, [[[10, 0]]])]
+
+
 def test_a_remarkable_notebook_follows_its_list_of_pages(data, tmp_path):
     folder = data / "formats/remarkable"
     members = {

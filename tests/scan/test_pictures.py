@@ -54,6 +54,15 @@ def ruled(picture, shade, tilt):
     return saved(Image.fromarray(np.minimum(np.asarray(paper), np.asarray(picture))))
 
 
+def squared(picture):
+    paper = Image.new("L", (picture.width, 700), 255)
+    paper.paste(picture)
+    shades = np.array(paper)
+    for lines in (shades, shades.T):
+        lines[np.arange(len(lines)) % 40 < 2] //= 2
+    return saved(Image.fromarray(shades))
+
+
 def turned(picture):
     exif = Image.Exif()
     exif[0x0112] = 6
@@ -70,6 +79,10 @@ KINDS = {
     "uneven light": photographed,
     "faint rules": lambda picture: ruled(picture, 150, 0),
     "black, tilted rules": lambda picture: ruled(picture, 0, 14),
+    "squared": squared,
+    "webp": lambda picture: saved(picture, "WEBP"),
+    "bmp": lambda picture: saved(picture, "BMP"),
+    "gif": lambda picture: saved(picture, "GIF"),
     "turned by EXIF": turned,
     "chalk": lambda picture: saved(picture.point(lambda level: 255 - level)),
     "pencil": lambda picture: saved(picture.point(lambda level: 190 + level // 5)),
