@@ -31,8 +31,9 @@ def running(command, **options):
         finally:
             process.terminate()
             try:
-                process.wait(30)
-            except subprocess.TimeoutExpired:
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(30)
+            finally:  # also when the test's own time runs out meanwhile
                 process.kill()
 
 

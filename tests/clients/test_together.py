@@ -2,6 +2,7 @@
 
 from tests.clients.desktops import X11
 from tests.clients.editors import Emacs, Neovim
+from tests.support.daemon import wait_for
 from tests.support.scripted import text_of
 
 
@@ -17,7 +18,8 @@ def test_each_word_lands_once_where_the_focus_is(late_daemon, sentences):
         def write_into(place, ink):
             daemon.await_target(getattr(place, "client", None))
             if place is not field:
-                daemon.await_context(texts[place])
+                told = {"client": place.client, "text": texts[place]}.items()
+                wait_for(lambda: any(told <= asked.items() for asked in daemon.heard("context")))
             texts[place] = text_of(daemon.write(ink), texts[place])
             place.holds(texts[place])
 

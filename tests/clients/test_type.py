@@ -1,15 +1,30 @@
 """What `pend type` promises on each way, against a real text field."""
 
+import importlib.util
 import os
+import subprocess
+import sys
 import time
 
 import pytest
 
 from tests.clients.desktops import X11, AccessibleX11, Gnome, IBus, Wayland
 from tests.clients.ink import write_and_scratch
-from tests.clients.programs import becomes, require
+from tests.clients.programs import becomes, missing, require, running
 from tests.support.daemon import PEND, wait_for
 from tests.support.scripted import text_of
+
+TK_FIELD = """
+import sys, tkinter
+entry = tkinter.Entry()
+entry.pack()
+entry.bind("<FocusIn>", lambda _: (entry.unbind("<FocusIn>"), print("focused", flush=True)))
+entry.wait_visibility()
+entry.focus_force()
+answer = lambda *_: (sys.stdin.readline(), print(entry.get(), flush=True))
+entry.tk.createfilehandler(sys.stdin, tkinter.READABLE, answer)
+entry.mainloop()
+"""
 
 
 @pytest.fixture(scope="class")
@@ -283,6 +298,25 @@ class TestX11(EveryWay):
     def test_a_doubtful_word_is_noted(self, desktop, daemon):
         daemon.word("maybe", confidence=0.2)
         becomes(desktop.note, "maybe?")
+
+    def test_tk_reads_keys_that_were_bound_anew(self, desktop, daemon):
+        """Tk looks a key up before it handles the changes of the layout that came with it."""
+        if not importlib.util.find_spec("_tkinter"):
+            missing("Tk for this Python")
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        with running([sys.executable, "-c", TK_FIELD], env=desktop.env, **pipes) as field:
+
+            def text():
+                print(file=field.stdin, flush=True)
+                return field.stdout.readline().rstrip("\n")
+
+            assert field.stdout.readline() == "focused\n"
+            words = ["abcdefghijklm", "ÀÉÎõßŒλΩж€→", "nopqrstuvwxyz"]
+            for count, word in enumerate(words, 1):
+                daemon.word(word)
+                becomes(text, " ".join(words[:count]))
+        desktop.run("xdotool", "search", "--onlyvisible", "--name", "field", "windowfocus")
+        desktop.ready()
 
     def test_the_borrowed_keys_come_back_even_after_a_kill(self, desktop, daemon):
         def layout():

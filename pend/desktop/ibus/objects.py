@@ -19,7 +19,15 @@ def text(string: str, underlined: bool = False) -> Variant:
 
 def lookup_table(candidates: list[str], selected: int) -> Variant:
     texts = [text(candidate) for candidate in candidates]
-    fields = (max(1, len(texts)), selected, True, True, _SYSTEM_ORIENTATION, texts, [])
+    fields: tuple[object, ...] = (
+        max(1, len(texts)),
+        selected,
+        True,
+        True,
+        _SYSTEM_ORIENTATION,
+        texts,
+        [],
+    )
     return _object("IBusLookupTable", "uubbiavav", *fields)
 
 
@@ -42,7 +50,18 @@ def component() -> Variant:
         "default",  # the keyboard keeps its layout
         *(0, "", _SYMBOLS["connected"], "", "", "", "", "", STATE_KEY),
     )
-    fields = ("org.freedesktop.IBus.Pend", about, "1", "MIT", "", "", "", "", [], [engine])
+    fields: tuple[object, ...] = (
+        "org.freedesktop.IBus.Pend",
+        about,
+        "1",
+        "MIT",
+        "",
+        "",
+        "",
+        "",
+        [],
+        [engine],
+    )
     return _object("IBusComponent", "ssssssssavav", *fields)
 
 

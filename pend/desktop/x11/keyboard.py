@@ -1,7 +1,9 @@
 """Types keysyms through key codes that the layout leaves unused, so that no layout matters."""
 
+import time
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
 from Xlib import X, Xatom
@@ -10,6 +12,8 @@ from pend.desktop import keys
 from pend.desktop.keys import KeyPool
 from pend.errors import PendError
 
+# Chromium knows these by their place, which every layout keeps.
+_IN_PLACE = (keys.BACKSPACE, keys.TAB, keys.RETURN)
 _LEVELS = 2
 _ALTGR = 4  # where its levels begin in a key's row
 
@@ -28,6 +32,7 @@ class Keyboard:
         noted = self._root.get_full_property(self._note, Xatom.CARDINAL)
         pairs = list(noted.value) if noted else []
         self._pool = KeyPool(dict(zip(pairs[::2], pairs[1::2], strict=False)))
+        self.sent_at = 0.0
         self._unread: set[int] = set()
         self._unreported: Counter[int] = Counter()
         self.modifier_codes: list[list[int]] = []
@@ -82,13 +87,13 @@ class Keyboard:
             row[0] for bit, row in enumerate(self.modifier_codes) if modifiers >> bit & 1 and row
         ]
         self._tap(locked)
-        for rebound, codes in self._pool.batches(keysyms):
-            self._bind(rebound)
+        for codes in self._codes(keysyms):
             self._send(X.KeyPress, held)
             self._tap(codes)
             self._send(X.KeyRelease, held)
             self._unread.update(codes)
             self._unreported.update(codes)
+            self._sync()
         self._tap(locked)
         self._display.sync()
 
@@ -100,16 +105,35 @@ class Keyboard:
         self._root.delete_property(self._note)
         self._display.sync()
 
+    def _codes(self, keysyms: Iterable[int]) -> Iterator[list[int]]:
+        """Runs of codes that now mean the keysyms. Each must be pressed before the next is made."""
+        own = {keysym: code for keysym in _IN_PLACE if (code := self.code_of(keysym))}
+        for in_place, run in groupby(keysyms, key=own.__contains__):
+            if in_place:
+                yield [own[keysym] for keysym in run]
+                continue
+            for rebound, codes in self._pool.batches(run):
+                if rebound:
+                    self._bind(rebound)
+                    self._caught_up()  # or Tk looks the keys up before it has read the changes
+                yield codes
+
+    def _sync(self) -> None:
+        self._display.sync()
+        self.sent_at = time.monotonic()
+
     def _bind(self, codes: list[int]) -> None:
         if self._unread.intersection(codes):
             self._caught_up()
             self._unread.clear()
+        if not codes:
+            return
         for code in codes:
             # On both levels, or the server would make a capital the shifted form of its letter.
             self._display.change_keyboard_mapping(code, [[self._pool.bound[code]] * _LEVELS])
-        if codes:
-            pairs = [number for pair in self._pool.bound.items() for number in pair]
-            self._root.change_property(self._note, Xatom.CARDINAL, 32, pairs)
+        pairs = [number for pair in self._pool.bound.items() for number in pair]
+        self._root.change_property(self._note, Xatom.CARDINAL, 32, pairs)
+        self._sync()
 
     def _tap(self, codes: list[int]) -> None:
         for code in codes:

@@ -7,6 +7,7 @@ import contextlib
 import io
 import os
 import struct
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -236,8 +237,7 @@ class X11(Way):
                     self._wait(lambda: self._pong == self._pings, _PING_S)
                     self._root.change_attributes(event_mask=0)
                     return
-        self._display.sync()
-        self._wait(lambda: False, _WITHOUT_PING_S)
+        self._wait(lambda: False, self._keyboard.sent_at + _WITHOUT_PING_S - time.monotonic())
 
     @_talking()
     def _show(self, line: str, text: str) -> None:
