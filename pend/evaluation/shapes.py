@@ -249,10 +249,13 @@ def _harm(data: Path, split: str) -> Iterator[str]:
     words, text = _benchmark(data, f"{split}-words"), _benchmark(data, f"{split}-text")
     with _taught(data, split) as (taught, _), tempfile.TemporaryDirectory() as empty:
         plain = Recognizer(language="en", profile=empty)
-        for word in (True, False):
+        # As a whole, only ink that the machines accept can be read differently.
+        machines = taught._symbols()
+        accepted = [ink for ink in words if machines.find(Figure(ink.traces).lines)]
+        for word, pieces in [(True, accepted), (False, words)]:
             # A piece in which no symbol is found reads as it did.
             taken = [
-                i for i in words if any(w.symbol for w in taught.recognize(i, word=word).words)
+                i for i in pieces if any(w.symbol for w in taught.recognize(i, word=word).words)
             ]
             lost = sum(plain.recognize(ink, word=word).text == ink.text for ink in taken)
             yield (
@@ -261,7 +264,7 @@ def _harm(data: Path, split: str) -> Iterator[str]:
             )
         for name, recognizer in [("no", plain), ("20", taught)]:
             began = time.process_time()
-            read = [word for ink in text[::2] for word in recognizer.recognize(ink).words]
+            read = [word for ink in text[::4] for word in recognizer.recognize(ink).words]
             ms = (time.process_time() - began) * 1000 / len(read)
             count = sum(bool(word.symbol) for word in read)
             yield f"text, {name} symbols: {count} in {len(read)} words, {ms:.1f} ms a word"

@@ -31,8 +31,8 @@ _NEIGHBOURS = 5
 # What is added to the acceptance degree that ink needs to be a symbol; chosen on `dev`.
 _CLOSE = 0.2  # for each factor e by which it stands closer than a letter's height
 _LARGE = -0.11  # for each factor e by which it is larger than the letters, up to 3 times
-_IN_A_WORD = 0.08  # if the decoder counts it to a word, as it does with much that it cannot read
-_OPENS_A_WORD = 0.04  # and more so if nothing before it shows how far apart this hand's letters are
+_IN_A_WORD = 0.1  # if the decoder counts it to a word, as it does with much that it cannot read
+_OPENS_A_WORD = 0.12  # and more so if nothing before it shows how far apart this hand's letters are
 
 
 class _Mark(NamedTuple):

@@ -17,11 +17,13 @@ from pend.shapes.symbol import ACTION
 ERASER = "eraser"
 """The eraser end is bound like a shape, but no rule describes it."""
 
-_DEFAULTS = {
+EDITS = {
     **{name: name for name in ("scratch-out", "backspace", *KEYS, "undo", "redo")},
     "strike-out": "scratch-out",
     ERASER: "scratch-out",
 }
+"""The shapes that are on by default, and their actions."""
+
 _COMPANIONS = {"scratch-out": "strike-out", "undo": "redo"}
 """Switching off the one switches off the other."""
 
@@ -48,7 +50,7 @@ class Gestures:
         """`settings` is the `[gestures]` table. A shape of the user's own is its own action."""
         grammar = grammar or shipped_grammar()
         own = [name for name in grammar.shapes if name not in shipped_grammar().shapes]
-        bindings = {name: _usual(name) for name in [*_DEFAULTS, *own]}
+        bindings = {name: _usual(name) for name in [*EDITS, *own]}
         for name, value in settings.items():
             if name == "enabled":
                 if not isinstance(value, bool):
@@ -91,7 +93,7 @@ def shipped_grammar() -> Grammar:
 
 
 def _usual(shape: str) -> Binding:
-    return Binding(_DEFAULTS.get(shape, shape.replace("_", "-")))
+    return Binding(EDITS.get(shape, shape.replace("_", "-")))
 
 
 def _binding(shape: str, value: object) -> Binding:

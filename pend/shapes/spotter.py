@@ -9,12 +9,14 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from pend.ink.types import Trace
-from pend.shapes.bindings import Gestures
+from pend.shapes.bindings import EDITS, Gestures
 from pend.shapes.parser import Match, matches
 from pend.shapes.primitives import Figure
 from pend.shapes.surroundings import Surroundings
 
 HOLD_MS = 350.0
+_EDITING = 0.62  # the grade that a shipped gesture needs: a false one costs more than a missed one
+_AMID_WRITING = 0.8  # and any shape, if the writing goes straight on
 _REMEMBERED = 400  # traces of writing: a few lines
 _OFTEN_WRITING = ("redo",)  # it is a gesture only straight after an undo
 
@@ -48,7 +50,8 @@ class Spotter:
         figure = Figure([trace])
         found = self._matches(figure, self._written)
         if (held := self._held) and not found and pause_ms < HOLD_MS:
-            self._held = held._replace(matches=self._matches(held.figure, [*self._written, figure]))
+            again = self._matches(held.figure, [*self._written, figure])
+            self._held = held._replace(matches=[m for m in again if m.grade > _AMID_WRITING])
         done = self.release()
         self._held = Spotted(number, trace, pause_ms, figure, found)
         return done if found else done + self.release()
@@ -65,6 +68,7 @@ class Spotter:
         if not rules:
             return []
         found = matches(self._grammar, figure, Surroundings(figure, written), rules)
+        found = [match for match in found if match.grade > _EDITING or match.shape not in EDITS]
         # A line through a word, if drawn from the right, is also a perfect backspace.
         return sorted(found, key=lambda match: match.shape != "strike-out")
 

@@ -59,14 +59,15 @@ def _corners(name: str, rng: np.random.Generator) -> Points:
     if name == "scratch-out":
         sides, down = _zigzag(int(rng.integers(4, 11)), rng)
         return np.asarray(sides + 1j * down * between(0.1, 0.55), complex)
-    steps = {
+    ways: dict[str, list[complex]] = {
         "backspace": [-1],
         "newline": [1j * between(0.3, 1.0), -1],
         "space": [1j * between(0.2, 0.45), 1],
         "tab": [-1j * between(0.2, 0.45), 1],
         "undo": [-1, between(0.75, 1.15)],
         "redo": [1, -between(0.75, 1.15)],
-    }[name]
+    }
+    steps = np.array(ways[name])
     askew = np.exp(1j * np.radians(rng.normal(0, 5, len(steps))))
     return np.cumsum([0j, *(steps * askew)])
 

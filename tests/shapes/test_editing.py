@@ -2,6 +2,7 @@
 
 import json
 from itertools import count
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from pend.ink.types import Ink
 from pend.shapes.history import History
 from tests.shapes.pages import configure, line, page, said
 from tests.support.commands import pend
+from tests.support.ink import right_edge, then
 
 SCRIPTS = [
     ("0 1 scratch-out", "{0}"),
@@ -172,6 +174,15 @@ def test_gestures_can_be_switched_off_rebound_and_added(home, words):
     )
     (saved,) = recognizer.recognize(Ink([line((0, 500), (0, 0))])).gestures
     assert saved.name == "save"
+
+
+def test_the_grammar_in_the_manual_works(home, words):
+    manual = (Path(__file__).parents[2] / "docs/gestures.md").read_text()
+    configure(home, grammar=next(part for part in manual.split("```") if "shape save" in part))
+    ink = page(words, "0")
+    roof = Ink([line((0, 200), (200, -200), (400, 200))])
+    reading = Recognizer().recognize(then(ink, roof, dx=right_edge(ink) + 90))
+    assert [gesture.name for gesture in reading.gestures] == ["save"]
 
 
 def test_a_sign_does_nothing_until_it_is_bound(home, recognizer):

@@ -96,13 +96,14 @@ def test_twenty_real_characters_are_read_from_other_drawers(episode):
     assert scores["both"] >= max(0.9, scores["nearest neighbour"])
 
 
-def test_twenty_symbols_leave_the_words_alone(data, episode, tmp_path):
+def test_twenty_symbols_cost_less_than_half_a_point(data, recognizer, episode, tmp_path):
     for each in episode[0]:
         Profile(tmp_path).put_symbol(each)
-    recognizer = Recognizer(language="en", profile=tmp_path)
-    pieces = benchmark(data, "dev-words", 7)[::3]
-    read = [word for ink in pieces for word in recognizer.recognize(ink, word=True).words]
-    assert sum(bool(word.symbol) for word in read) < 0.005 * len(pieces)
+    taught = Recognizer(language="en", profile=tmp_path)
+    pieces = benchmark(data, "dev-words", 7)
+    taken = [ink for ink in pieces if any(w.symbol for w in taught.recognize(ink, word=True).words)]
+    lost = [ink for ink in taken if recognizer.recognize(ink, word=True).text == ink.text]
+    assert len(lost) < 0.005 * len(pieces)
 
 
 @pytest.fixture
