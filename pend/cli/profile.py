@@ -1,7 +1,6 @@
 """Lists, exports, imports or forgets what you have taught."""
 
 import argparse
-import os
 import sys
 from contextlib import suppress
 from datetime import date
@@ -36,7 +35,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from pend.profile.store import Profile
 
     args.act(Profile(args.profile), args)

@@ -1,7 +1,6 @@
 """Learns your hand from ink that is labelled with its text."""
 
 import argparse
-import os
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -22,8 +21,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    # The matrices are too small for threads to pay.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     given = [lesson for path in args.files for lesson in _lessons(path)]
 
     from pend.profile.follow import Follower

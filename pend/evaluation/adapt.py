@@ -66,7 +66,7 @@ class Tally:
 
     def __add__(self, other: "Tally") -> "Tally":
         sums = {name: value + getattr(other, name) for name, value in vars(self).items()}
-        return Tally(**sums | {"seconds": max(self.seconds, other.seconds)})
+        return replace(Tally(**sums), seconds=max(self.seconds, other.seconds))
 
 
 class Known(NamedTuple):

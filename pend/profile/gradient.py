@@ -130,7 +130,7 @@ class Pass:
         if self._random is None:
             return np.ones(shape, np.float32)
         kept = self._random.random(shape, np.float32) >= self._dropout
-        return kept / np.float32(1 - self._dropout)
+        return np.asarray(kept / np.float32(1 - self._dropout), np.float32)
 
 
 def _norm(x: Singles) -> tuple[Singles, Backward]:
