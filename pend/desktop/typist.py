@@ -143,6 +143,8 @@ class Typist:
 
     def _on_status(self, status: Message) -> None:
         previous, self._status = self._status, status
+        if not previous and self._run.words:  # words that were caught up on come before it
+            return
         if any(status.get(key) != previous.get(key) for key in ("session", "target")):
             self._way.show_ghost("")
             self._close_menu()
