@@ -36,21 +36,27 @@ def positive(text: str) -> int:
 
 
 def make_recognizer(args: argparse.Namespace) -> "Recognizer":
-    from pend import jit
+    from pend.jit import on_compiling
     from pend.recognizer import Recognizer
 
-    if not jit.is_cached() and sys.stderr.isatty():
+    with on_compiling(_explain_the_wait):
+        recognizer = Recognizer(
+            language=args.language,
+            profile=args.profile,
+            lexicon=None if args.lexicon is None else read_lines(args.lexicon),
+            alphabet=args.alphabet,
+            literal=args.literal,
+            top=args.top or 5,
+            gestures=args.gestures,
+            model=args.model,
+        )
+        recognizer.warm_up()
+    return recognizer
+
+
+def _explain_the_wait() -> None:
+    if sys.stderr.isatty():
         print("pend: compiling for this processor, once only…", file=sys.stderr)
-    return Recognizer(
-        language=args.language,
-        profile=args.profile,
-        lexicon=None if args.lexicon is None else read_lines(args.lexicon),
-        alphabet=args.alphabet,
-        literal=args.literal,
-        top=args.top or 5,
-        gestures=args.gestures,
-        model=args.model,
-    )
 
 
 def results(

@@ -154,13 +154,13 @@ class Doctor:
             yield Finding("not checked", "mend the settings first", is_fault=False)
             return
         try:
-            from pend.jit import is_cached
+            from pend.jit import on_compiling
             from pend.recognizer import Recognizer
 
             recognizer = Recognizer(language=self._config.language)
-            if not is_cached():
-                print("pend: compiling the recogniser; that happens only once", file=sys.stderr)
-            recognizer.warm_up()
+            notice = "pend: compiling the recogniser; that happens only once"
+            with on_compiling(lambda: print(notice, file=sys.stderr)):
+                recognizer.warm_up()
         except PendError:
             raise
         except Exception as error:  # whatever a broken install raises

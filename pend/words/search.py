@@ -116,7 +116,7 @@ def _search(
                     if prefixes == len(links):
                         continue
                     child, prefixes = prefixes, prefixes + 1
-                    _extend(links, score, p, child, name, tables)
+                    _extend(links, score, p, prefixes - 1, name, tables)
                 if links[child, _FRAME] != t:
                     links[child, _FRAME], touched[count], count = t, child, count + 1
                     score[child, _NEXT_BLANK] = score[child, _NEXT_NAME] = _IMPOSSIBLE
