@@ -37,7 +37,7 @@ class Trial(NamedTuple):
     words: int
     draws: int = 5
     network: bool = True
-    synthesis: bool = True
+    synthesis: bool = False
     wrong: int = 0
     """So many labels are wrong: half of them another word, half wrong by one letter."""
 
@@ -46,7 +46,7 @@ MAIN = Trial("50 words", 50)
 CURVE = (Trial("10 words", 10), MAIN, Trial("150 words", 150))
 VARIANTS = (
     Trial("interpretations only", 50, 2, network=False),
-    Trial("no synthesis", 50, 2, synthesis=False),
+    Trial("with synthesis", 50, 2, synthesis=True),
     Trial("10 labels wrong", 50, 2, wrong=10),
 )
 

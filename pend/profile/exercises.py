@@ -28,9 +28,9 @@ _ENOUGH_TO_INVENT = 8  # different letters
 
 
 def exercises(
-    model: Model, taught: Sequence[Taught], random: Random, synthesis: bool = True
+    model: Model, taught: Sequence[Taught], random: Random, synthesis: bool = False
 ) -> Iterator[Example]:
-    """With `synthesis`, some are new words in the writer's own letters."""
+    """With `synthesis`, some are new words in the writer's own letters. That has not helped."""
     lessons = _rounds(taught, random)
     words = [each for each in taught if len(each[0]) >= FEWEST_LETTERS]
     letters = own_letters((seen, spans) for _, seen, spans in words) if synthesis else {}

@@ -40,7 +40,7 @@ class Learnt:
     """The usual size of the writing, if it has one."""
 
     @classmethod
-    def of(cls, model: Model, lessons: Sequence[Lesson], synthesis: bool = True) -> "Learnt":
+    def of(cls, model: Model, lessons: Sequence[Lesson], synthesis: bool = False) -> "Learnt":
         """Takes seconds."""
         from pend.profile.practice import practise  # reading never needs its kernels
 

@@ -21,7 +21,7 @@ _BATCH_STROKES = 160
 _USUAL_STROKES, _ROUNDS, _MOST_ROUNDS = 1100, 5, 12
 
 
-def practise(model: Model, taught: Sequence[Taught], synthesis: bool = True) -> Weights:
+def practise(model: Model, taught: Sequence[Taught], synthesis: bool = False) -> Weights:
     """What to add to the weights. The same lessons always give the same result."""
     strokes = sum(len(seen.perception.lattice) for _, seen, _ in taught)
     if strokes < _BATCH_STROKES / 2:  # the taught interpretations do the work alone

@@ -153,7 +153,7 @@ def test_one_sample_a_letter_makes_new_words_that_can_be_read():
     seen = [(each.text, see(model, each.ink)) for each in synthetic(PANGRAM)]
     taught = [(text, s, propose(text, s.perception)) for text, s in seen]
     wrong = letters = 0
-    for example in islice(exercises(model, taught, Random(0)), 100):
+    for example in islice(exercises(model, taught, Random(0), synthesis=True), 100):
         text = "".join(NAMES[name] for name in example.label)
         if not set(text.split()) <= set(PANGRAM.split()):
             lattice = model.network.lattice(
