@@ -34,7 +34,8 @@ class Alphabet:
 
     def narrow(self, lattice: Lattice) -> Lattice:
         chance = np.exp(lattice) @ self._passing
-        chance /= np.maximum(chance.sum(axis=1, keepdims=True), 1e-30)
+        chance[:, BLANK] += 1e-30  # a stroke must be something, and a space it cannot be
+        chance /= chance.sum(axis=1, keepdims=True)
         narrowed: Lattice = np.log(chance, out=np.full_like(chance, NEVER), where=chance > 0)
         return narrowed
 

@@ -154,6 +154,8 @@ class Emacs(Editor):
             "(setq native-comp-deferred-compilation nil native-comp-jit-compilation nil\n"
             "      make-backup-files nil auto-save-default nil secret nil shouted nil\n"
             f'      auto-mode-alist nil server-name "{self.folder}/socket")\n'
+            # Emacs has begun to compile its terminal library before it reads this.
+            "(setq comp-files-queue nil) (mapc 'delete-process (process-list))\n"
             "(menu-bar-mode -1) (xterm-mouse-mode) (require 'pend) (pend-mode) (server-start)\n"
             '(push (cons "shout" (lambda () (setq shouted 1))) pend-actions)\n'
         )

@@ -22,7 +22,7 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
         return done.stdout
 
     site = tmp_path / "site"
-    run("-m", "pip", "install", "--no-deps", "--no-build-isolation", "--target", site, PROJECT)
+    run("-m", "pip", "install", "--no-deps", "--target", site, PROJECT)
     homes = "import pend, pend_drivers; print(pend.__file__, pend_drivers.__file__)"
     assert all(home.startswith(str(site)) for home in run("-c", homes, PYTHONPATH=site).split())
     assert (site / "pend/systemd/pend.service").is_file()

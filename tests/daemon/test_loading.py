@@ -18,11 +18,14 @@ import asyncio, sys
 import numpy as np
 from pend.daemon.loading import load
 recognizer = asyncio.run(load({}, lambda _: None))
-from pend.jit import _kernels
+from numba.extending import is_jitted
 from pend.motor.synthesis import write
 
 def loaded():
-    return {(each.__name__, kinds) for each in _kernels for kinds in each.signatures}
+    modules = [module for name, module in sys.modules.items() if name.startswith("pend.")]
+    kernels = [each for module in modules for each in vars(module).values() if is_jitted(each)]
+    assert len(kernels) > 30
+    return {(each.__name__, kinds) for each in kernels for kinds in each.signatures}
 
 samples = write("Is it 42, then?").samples()
 zigzag = np.array([[20 * (i // 10 % 2) + i % 10, i / 30, 1e5 + 8 * i, 1] for i in range(90)])
