@@ -190,8 +190,9 @@ def _completes(new: Extent, old: Sequence[Extent]) -> bool:
     height = max(new.height, first.height)
     gap = max(new.top - first.bottom, first.top - new.bottom)
     dwarfs = len(old) <= 2 and new.height > max(3.0, first.width)
-    partial = first.width < 1.8 * height and first.travel < 2.0 * height
-    return dwarfs or (partial and gap < 0.25 * height and new.right > first.left)
+    partial = first.width < 1.8 * height and first.travel < 2.0 * height and gap < 0.25 * height
+    stem = new.height > max(first.height, new.width / 1.6) and new.travel > first.travel / 1.3
+    return dwarfs or (new.right > first.left and (partial or (stem and gap < 0.45 * height)))
 
 
 def _offset(extent: Extent, line: Sequence[Extent]) -> float:

@@ -1,8 +1,8 @@
 """The word decoder: chooses the breaks and the words of a lattice together."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ from pend.words.search import Guess, search
 from pend.words.tuning import Tuning
 
 _SPARE = 3  # guesses beyond those asked for, since the words around may reorder them
+_MOST_LETTER_STROKES = 14
 _AROUND = "\"'()[],.;:!?"
 
 
@@ -69,7 +70,8 @@ class Decoder:
         entry = self.language.lexicon.entry(before.lstrip("\"'([")) if before else NONE
         candidates = [_Candidate(before, -1, -1, 0.0, entry)]
         for span in whole if one_word else spans(lattice, bias):
-            candidates += self._candidates(lattice, strokes, span)
+            alone = not before and span.end - span.first == len(lattice)
+            candidates += self._candidates(lattice, strokes, span, alone)
         linked = not (self.literal or self.word_list)
         path, chances = best_path(
             np.array([each.row() for each in candidates]),
@@ -83,17 +85,28 @@ class Decoder:
         names = lattice.argmax(axis=1).tolist()
         return [self._found(candidates[i], rated, names) for i in path.tolist()]
 
-    def _candidates(self, lattice: Lattice, strokes: Strokes, span: Span) -> list[_Candidate]:
-        first, end, score = span
-        own, count, tuning = lattice[first:end], self.top + _SPARE, self.tuning
+    def _guesses(self, lattice: Lattice, alone: bool) -> list[Guess]:
+        count, tuning = self.top + _SPARE, self.tuning
         if self.word_list:
-            guesses = self.word_list.search(own, count)
-        elif self.literal:
-            guesses = search(own, self.language, replace(tuning, weight=0.0, per_letter=0.0), count)
-        else:
-            guesses = search(own, self.language, tuning, count)
+            return self.word_list.search(lattice, count)
+        if self.literal:
+            return search(lattice, self.language, tuning.literal, count)
+        guesses = search(lattice, self.language, tuning, count)
+        if alone and len(lattice) <= _MOST_LETTER_STROKES:
+            # With nothing around it, one character is as likely as another: `u` no less than `a`.
+            prior = tuning.weight * tuning.alone + tuning.per_letter
+            shapes = search(lattice, self.language, tuning.literal, count)
+            guesses += [g._replace(score=g.score + prior) for g in shapes if _is_one(g.names)]
+            guesses.sort(key=attrgetter("score"), reverse=True)
+        return guesses
+
+    def _candidates(
+        self, lattice: Lattice, strokes: Strokes, span: Span, alone: bool
+    ) -> list[_Candidate]:
+        first, end, score = span
+        own, tuning = lattice[first:end], self.tuning
         by_text: dict[str, Guess] = {}
-        for guess in guesses:
+        for guess in self._guesses(own, alone):
             text = guess.names if self.word_list else self._written(guess.names)
             if text and (self.word_list or not self.alphabet or self.alphabet.allows(text)):
                 by_text.setdefault(text, guess)
@@ -148,3 +161,7 @@ class Decoder:
         read = [NAMES[name] for name, _ in groupby(names[first:end]) if name > SPACE]
         literal = word.text if self.literal else composed("".join(read)) or word.text
         return Found(first, end, alternatives, literal)
+
+
+def _is_one(names: str) -> bool:
+    return len(names) == 1 and names.isalnum()

@@ -1,25 +1,33 @@
 """How much each kind of evidence counts beside the lattice. Chosen on the dev sets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 
 @dataclass(frozen=True)
 class Tuning:
     weight: float = 0.65
     """Of the lexicon and the character n-grams."""
-    per_letter: float = 1.5
+    per_letter: float = 1.8
     per_break: float = 0.5
-    unknown: float = -4.0
+    unknown: float = -3.5
     """The log-probability that a run of letters is not in the lexicon."""
-    bigrams: float = 0.4
-    case: float = 0.6
+    alone: float = -6.0
+    """The least log-probability of a letter or digit that is all there is."""
+    bigrams: float = 0.55
+    case: float = 0.8
     own_case: float = 2.0
     """For one of the user's words with its capitals just where the user has them."""
-    contour: float = 0.3
+    contour: float = 0.6
     temperature: float = 1.1
     """Flattens the scores into honest confidences."""
     sureness: float = 0.995
     """The chance that the right word is among the guesses at all."""
-    beam: int = 24
-    margin: float = 12.0
+    beam: int = 20
+    margin: float = 11.0
     """Names and prefixes that score this far below the best are not followed."""
+
+    @cached_property
+    def literal(self) -> "Tuning":
+        """For a search that goes by the ink alone."""
+        return replace(self, weight=0.0, per_letter=0.0)

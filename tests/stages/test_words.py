@@ -154,6 +154,13 @@ def test_an_alphabet_rules_out_the_rest_and_keeps_their_evidence():
     assert read("?", alphabet=Alphabet("ab")) in "ab"
 
 
+def test_a_letter_on_its_own_is_read_by_its_shape_not_by_how_common_it_is():
+    table = lattice({"u": 0.93, "a": 0.07})
+    decoder = Decoder(load_language("en"))
+    for context, text in (("", "u"), ("this is", "a")):
+        assert decoder.decode(table, strokes(table), context)[0].alternatives[0].text == text
+
+
 def test_alternatives_are_ranked_and_their_confidences_are_chances():
     table = lattice(either("c", "b"), "a", either("t", "r"))
     (found,) = Decoder(load_language("en"), top=3).decode(table, strokes(table))
