@@ -18,10 +18,10 @@ MOST_OPEN_SECONDS = 60  # of the pen on the tablet
 MOST_SETTLED_WORDS = 24
 
 # In units of the writing's size.
-_SETTLE_WIDTH = 18.0
+_SETTLE_WIDTH = 14.0
 _LOOK_AGAIN = 6.0
 _UNDER_WAY = 3.0  # so much of the next word shows where the one before it ends
-_LEAD_IN = 5.0
+_LEAD_IN = 3.0
 _ROWS_A_SECOND = 125
 
 ReadStretch = Callable[[Stretch], tuple[list[Read], Pose]]

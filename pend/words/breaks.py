@@ -7,7 +7,7 @@ import numpy as np
 from pend.allographs.alphabet import BLANK, SPACE
 from pend.allographs.network import Lattice
 
-_DOUBT = 5.0  # how much worse than the network's own breaks a run may be and still be tried
+_DOUBT = 4.0  # how much worse than the network's own breaks a run may be and still be tried
 _MOST_SKIPPED = 5
 
 

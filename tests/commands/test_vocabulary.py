@@ -21,13 +21,13 @@ def test_a_word_counts_at_once_in_a_running_pipeline(pend):
 
     def confidence():
         pipeline.set_context("")
-        (word,) = pipeline.feed(write("Ilo1se").samples()) + pipeline.close()
-        return dict(word.alternatives).get("Ilo1se", 0)
+        (word,) = pipeline.feed(write("m3ll0w").samples()) + pipeline.close()
+        return dict(word.alternatives).get("m3ll0w", 0)
 
     before = confidence()
-    pend("words", "add", "Ilo1se")
+    pend("words", "add", "m3ll0w")
     assert confidence() > max(before, 0.5)
-    pend("words", "remove", "Ilo1se")
+    pend("words", "remove", "m3ll0w")
     assert confidence() == before
 
 

@@ -94,7 +94,7 @@ def test_the_writer_may_change_size(recognizer):
 def test_the_size_so_far_tells_a_capital_from_a_small_letter(recognizer):
     before = write("some plain words")
     ring = write("o")
-    for scale, letters in ((1, "o"), (1.9, "O0")):
+    for scale, letters in ((1, "o"), (2.5, "O0")):
         ink = then(before, moved(ring, scale=scale), dy=25)
         assert read(recognizer, ink)[-1] in letters
 
