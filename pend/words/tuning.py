@@ -6,9 +6,9 @@ from functools import cached_property
 
 @dataclass(frozen=True)
 class Tuning:
-    weight: float = 0.65
+    weight: float = 0.6
     """Of the lexicon and the character n-grams."""
-    per_letter: float = 1.8
+    per_letter: float = 1.65
     per_break: float = 0.5
     unknown: float = -3.5
     """The log-probability that a run of letters is not in the lexicon."""
