@@ -8,7 +8,7 @@ from pend.errors import PendError
 
 # Evidence for a character that is ruled out goes, in part, to those written much like it.
 _ALIKE = ("o0O", "l1I|/", "s5S", "z2Z", "g9q", "b6", "t+", "B8", ",'")
-_PASSED_ON = 0.3
+_PASSED_ON = 0.1
 
 
 class Alphabet:

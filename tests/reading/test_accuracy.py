@@ -30,24 +30,24 @@ def plain(recognizer, words):
 
 
 def test_words(plain):
-    assert plain["exact"] >= 80
-    assert plain["top5"] >= 92
+    assert plain["exact"] >= 89
+    assert plain["top5"] >= 96.5
 
 
 def test_confident_words_are_many_and_right(plain):
-    assert plain["sure"] >= 55
-    assert plain["sure_right"] >= 95
+    assert plain["sure"] >= 74
+    assert plain["sure_right"] >= 97
 
 
 def test_running_text(recognizer, data):
     found = figures(recognizer, benchmark(data, "dev-text", every=3), word=False)
-    assert found["cer"] <= 12
-    assert found["wer"] <= 35
+    assert found["cer"] <= 2.3
+    assert found["wer"] <= 11
 
 
 def test_letters(data):
     recognizer = Recognizer(alphabet=string.ascii_lowercase)
-    assert figures(recognizer, benchmark(data, "dev-letters", every=6), word=True)["exact"] >= 85
+    assert figures(recognizer, benchmark(data, "dev-letters", every=6), word=True)["exact"] >= 94.5
 
 
 @pytest.mark.parametrize(
