@@ -13,6 +13,8 @@ from pend.shapes.symbols import Symbols
 
 _GLANCE_WIDTH = 1.5  # new ink, in units of the writing's size, that is worth another look
 _RECENT_WORDS = 64
+_KEPT_READINGS = 40
+_LONG_TRACE = 5000  # samples
 
 
 class Reader:
@@ -34,7 +36,7 @@ class Reader:
         self._shown: list[Read] = []
         self._inks: dict[int, Ink] = {}
         self._glanced_at = 0.0
-        self._last: tuple[Skill, Stretch, tuple[list[Read], Pose]] | None = None
+        self._readings: dict[tuple[Skill, Stretch], tuple[list[Read], Pose]] = {}
 
     @property
     def is_open(self) -> bool:
@@ -80,7 +82,8 @@ class Reader:
 
     def close(self) -> list[Word]:
         self._sheet.close()
-        self._glanced_at, self._last = 0.0, None
+        self._glanced_at = 0.0
+        self._readings.clear()
         return self._publish(self._sheet.closed, complete=True)
 
     def resume_line(self) -> None:
@@ -102,12 +105,15 @@ class Reader:
         return self._inks.get(word_id)
 
     def _read(self, stretch: Stretch) -> tuple[list[Read], Pose]:
-        """A preview, a pause and the settling often ask for the same stretch."""
-        skill = self._skill()
-        if self._last and self._last[0] is skill and self._last[1] == stretch:
-            return self._last[2]
-        self._last = (skill, stretch, skill.read(stretch))
-        return self._last[2]
+        """Previews, pauses and the settling ask for the same stretches, above all for late dots."""
+        skill, readings = self._skill(), self._readings
+        reading = readings.pop((skill, stretch), None) or skill.read(stretch)
+        if any(len(trace.samples) > _LONG_TRACE for trace in stretch.traces):
+            readings.clear()  # each preview of an endless scribble holds a copy of it
+        readings[skill, stretch] = reading
+        if len(readings) > _KEPT_READINGS:
+            del readings[next(iter(readings))]
+        return reading
 
     def _publish(self, words: Sequence[Read], complete: bool = False) -> list[Word]:
         """Makes the published words begin with `words`; if `complete`, also end with them."""

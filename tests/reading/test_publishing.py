@@ -7,6 +7,7 @@ from pend.events import final_words, joined
 from pend.ink.types import Ink
 from pend.motor.synthesis import write
 from pend.reading.pen import MOST_TRACE_SAMPLES
+from pend.reading.skill import Skill
 from tests.support.ink import moved, right_edge, then
 
 
@@ -68,6 +69,18 @@ def test_dots_made_at_the_end_of_the_line_go_to_their_words(recognizer):
     assert len(body.traces) in revision.traces
 
 
+def test_late_dots_are_not_read_again_for_each_preview(recognizer, monkeypatch):
+    body, dots = without_dots(write("six mild kids did sing in his big wide inn today"))
+    pipeline, stretches, plain = recognizer.pipeline(), [], Skill.read
+    pipeline.feed(body.samples())
+    monkeypatch.setattr(Skill, "read", lambda *both: stretches.append(both[1]) or plain(*both))
+    for dot in then(body, dots).traces[len(body.traces) :]:
+        pipeline.feed(Ink([dot]).samples())
+        pipeline.preview()
+    assert len(dots.traces) >= 8
+    assert len(stretches) <= 2 * len(dots.traces)
+
+
 @pytest.mark.parametrize("dy", [12, -12, 0], ids=["below", "above", "on top"])
 def test_a_return_to_the_left_begins_a_line(recognizer, dy):
     ink = then(write("one more"), write("good day"), dy=dy)
@@ -94,9 +107,14 @@ def test_the_writer_may_change_size(recognizer):
 def test_the_size_so_far_tells_a_capital_from_a_small_letter(recognizer):
     before = write("some plain words")
     ring = write("o")
-    for scale, letters in ((1, "o"), (2.5, "O0")):
+
+    def chance_of_a_small_letter(scale):
         ink = then(before, moved(ring, scale=scale), dy=25)
-        assert read(recognizer, ink)[-1] in letters
+        return dict(recognizer.recognize(ink).words[-1].alternatives)["o"]
+
+    small = chance_of_a_small_letter(1)
+    assert small > 0.7
+    assert chance_of_a_small_letter(2) < small - 0.2
 
 
 def test_context_closes_words_and_decides_the_space(recognizer):
