@@ -307,7 +307,7 @@ def _ms_until(end: float) -> int:
 def _disconnections(watched: "zmq.Socket[bytes]") -> "zmq.Socket[bytes]":
     address = f"inproc://disconnections-{id(watched)}"
     watched.monitor(address, zmq.EVENT_DISCONNECTED)
-    monitor = watched.context.socket(zmq.PAIR)
+    monitor: zmq.Socket[bytes] = watched.context.socket(zmq.PAIR)
     monitor.set(zmq.RCVHWM, 0)  # a full one would stop ZeroMQ's thread
     monitor.connect(address)
     return monitor

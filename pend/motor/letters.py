@@ -33,7 +33,7 @@ class Letter:
 @cache
 def designed(character: str) -> Letter:
     """The synthetic hand's shape for a character."""
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     lines = _alphabet()
     if any(part not in lines for part in (base, *accents)):
         raise PendError(f"the synthetic hand has no shape for {character!r}; leave it out")

@@ -61,7 +61,7 @@ def _choose(word: str, hand: OwnLetters, random: np.random.Generator) -> list[Le
             continue
         joined, goes_on = bool(letters) and letters[-1].leaves, place < len(word)
         fit = [2 * (s.enters == joined) + (s.leaves == goes_on) * 0.7 for s in samples]
-        letters.append(samples[np.argmax(fit + random.random(len(samples)))])
+        letters.append(samples[int(np.argmax(fit + random.random(len(samples))))])
     return letters
 
 
