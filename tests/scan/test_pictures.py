@@ -29,7 +29,7 @@ def page():
 
 def saved(picture, kind="PNG", **options):
     buffer = io.BytesIO()
-    picture.save(buffer, kind, **options)
+    picture.copy().save(buffer, kind, **options)  # saving a GIF gives the picture a palette
     return buffer.getvalue()
 
 

@@ -121,9 +121,9 @@ def drawings(name):
 
 def test_a_symbol_is_taught_listed_read_and_removed(add, capsys, tmp_path):
     running = Recognizer()
-    outcome = add("home", drawings("house"), "--text", "⌂")
-    assert (outcome.code, outcome.err) == (0, "Taught home from 3 drawings.\n")
-    assert add("→", drawings("arrow")).code == 0
+    assert add("home", drawings("house"), "--text", "⌂").code == 0
+    outcome = add("→", drawings("arrow"))
+    assert (outcome.code, outcome.err) == (0, "Taught → from 3 drawings.\n")
     assert pend(capsys, "symbol", "list").lines == [
         "home\ttext '⌂'\t3 drawings",
         "→\ttext '→'\t3 drawings",
