@@ -14,7 +14,7 @@ demo: $(RUNTIME)
 
 test: $(TOOLS)
 	$(BIN)/python -c 'import pend; pend.Recognizer(profile=".venv/no-profile").warm_up()'
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 tools: $(TOOLS)
 

@@ -53,7 +53,10 @@ def test_a_cable_pulled_in_mid_trace_publishes_what_was_written(scene):
 
 
 def test_devices_lists_what_the_tablets_said(scene):
-    table = " ".join(scene[0].daemon.run("devices").stdout.split())
+    desk, tablets = scene
+    desk.write(tablets["deaf"], write("hi"), speed=0)  # only its packets tell what it is
+    assert desk.texts()[tablets["deaf"].source]
+    table = " ".join(desk.daemon.run("devices").stdout.split())
     assert "Wacom UD-1218-R00 - wacom4 305x229 mm" in table
     assert "CalComp - calcomp 457x279 mm" in table
     assert "CalComp 2000 - calcomp 305x305 mm (assumed)" in table
