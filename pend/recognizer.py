@@ -21,7 +21,6 @@ from pend.profile.follow import Follower
 from pend.profile.store import Profile
 from pend.profile.symbols import SymbolFollower
 from pend.reading.editor import Editor
-from pend.reading.pen import Lifted, Pen
 from pend.reading.reader import Reader
 from pend.reading.skill import Skill, Stretch
 from pend.reading.symbols import symbol_alone
@@ -141,8 +140,7 @@ class Recognizer:
 
     def _one_word(self, ink: Ink) -> list[Event]:
         skill = self._skill()
-        steps = [step for step in Pen().feed(ink.samples()) if isinstance(step, Lifted)]
-        traces = tuple(skill.written(step.trace, i) for i, step in enumerate(steps))
+        traces = skill.traces_of(ink)
         if not traces:
             return []
         words = [each.word for each in skill.read(Stretch(traces, Hand(), one_word=True))[0]]

@@ -1,7 +1,6 @@
 """Runs the daemon: reads pens, and publishes the words to whoever subscribes."""
 
 import argparse
-import os
 from pathlib import Path
 
 
@@ -26,7 +25,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     # A word is too small a job to share out, and idle BLAS threads spin before they sleep.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from pend.config import load_config
     from pend.daemon.server import Options, serve
 

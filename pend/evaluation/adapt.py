@@ -23,7 +23,6 @@ from pend.profile.learnt import Learnt, allographs_of, with_allographs
 from pend.profile.lesson import Lesson, tidy
 from pend.profile.marking import Span, propose
 from pend.profile.teaching import doubt_about, new_words
-from pend.reading.pen import Lifted, Pen
 from pend.reading.skill import Skill, Stretch
 from pend.words.decoder import Decoder
 from pend.words.language import DEFAULT, load_language
@@ -123,8 +122,7 @@ def tables(run: Callable[[Trial], Results]) -> Iterator[str]:
 def untaught(skill: Skill, lessons: Sequence[Lesson]) -> list[Known]:
     words = []
     for lesson in lessons:
-        steps = [step for step in Pen().feed(lesson.ink.samples()) if isinstance(step, Lifted)]
-        traces = tuple(skill.written(step.trace, i) for i, step in enumerate(steps))
+        traces = skill.traces_of(lesson.ink)
         word = Known(lesson, Stretch(traces, Hand(), one_word=True))
         words.append(word._replace(errors=_errors(skill, word)))
     return words

@@ -8,7 +8,7 @@ import numpy as np
 
 from pend.allographs.network import Lattice
 from pend.events import Box, Word
-from pend.ink.types import MS, Trace, X, Y
+from pend.ink.types import MS, Ink, Trace, X, Y
 from pend.jit import kernel
 from pend.model import Model, Perception
 from pend.motor.movement import smooth
@@ -16,6 +16,7 @@ from pend.motor.normalize import Hand, Pose
 from pend.motor.strokes import PEN_UP, Strokes
 from pend.motor.track import Track
 from pend.reading.lines import Written
+from pend.reading.pen import Lifted, Pen
 from pend.words.context import needs_space
 from pend.words.decoder import Decoder
 
@@ -49,6 +50,11 @@ class Skill:
     def written(self, samples: Trace, number: int, pause_ms: float = 0.0) -> Written:
         track = Track(np.ascontiguousarray(samples[:, : MS + 1]), np.array([0, len(samples)]))
         return Written(number, samples, smooth(track, self.model.taps).points, pause_ms)
+
+    def traces_of(self, ink: Ink) -> tuple[Written, ...]:
+        """A whole piece, as the pen would hand it over."""
+        steps = [step for step in Pen().feed(ink.samples()) if isinstance(step, Lifted)]
+        return tuple(self.written(step.trace, i) for i, step in enumerate(steps))
 
     def perceive(self, stretch: Stretch) -> Perception:
         track = Track.of([trace.smooth for trace in (*stretch.lead_in, *stretch.traces)])
