@@ -49,7 +49,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    # Matrices here are small, and work is shared out by process.
+    # A word is too small a job to share out, and idle BLAS threads spin before they sleep.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         code = _run(words)

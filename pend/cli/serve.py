@@ -24,7 +24,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    # A word is too small a job to share out, and idle BLAS threads spin before they sleep.
     from pend.config import load_config
     from pend.daemon.server import Options, serve
 
