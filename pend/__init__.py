@@ -7,20 +7,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pend.errors import PendError
-    from pend.ink.files import read_ink, write_ink
-    from pend.ink.types import Ink
-    from pend.recognizer import Recognizer
+    from pend.core.errors import PendError
+    from pend.core.ink import Ink
+    from pend.engine.recognizer import Recognizer
+    from pend.formats.files import read_ink, write_ink
 
 __all__ = ["Ink", "PendError", "Recognizer", "read_ink", "write_ink"]
 
 # Imported on first use, so that clients and light commands never pay for numpy and numba.
 _HOMES = {
-    "Ink": "pend.ink.types",
-    "PendError": "pend.errors",
-    "Recognizer": "pend.recognizer",
-    "read_ink": "pend.ink.files",
-    "write_ink": "pend.ink.files",
+    "Ink": "pend.core.ink",
+    "PendError": "pend.core.errors",
+    "Recognizer": "pend.engine.recognizer",
+    "read_ink": "pend.formats.files",
+    "write_ink": "pend.formats.files",
 }
 
 

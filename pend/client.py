@@ -18,8 +18,8 @@ from typing import Any, Self
 import msgpack
 import zmq
 
-from pend.errors import PendError
-from pend.protocol import (
+from pend.core.errors import PendError
+from pend.core.protocol import (
     MESSAGE_BYTES,
     VERSION,
     Message,
@@ -137,7 +137,7 @@ class Client:
         options: dict[int, int | bytes] = {zmq.LINGER: 0, zmq.RECONNECT_IVL_MAX: 500}
         self._folder = None
         if key_file:
-            from pend.keys import read_client_key
+            from pend.core.keys import read_client_key
 
             key = read_client_key(Path(key_file))
             control, events = tcp_endpoints(key.address)

@@ -1,7 +1,11 @@
+import json
+import lzma
 import os
 import shutil
 import tempfile
+from contextlib import closing
 from pathlib import Path
+from random import Random
 
 import pytest
 from hypothesis import settings
@@ -47,3 +51,42 @@ def home(monkeypatch):
     monkeypatch.delenv("NOTIFY_SOCKET", raising=False)
     yield root
     shutil.rmtree(root, ignore_errors=True)
+
+
+@pytest.fixture
+def learner(tmp_path):
+    """A recogniser whose profile the test may change."""
+    from pend import Recognizer
+
+    return Recognizer(language="en", profile=tmp_path / "profile", gestures=False)
+
+
+@pytest.fixture(scope="session")
+def hand(data):
+    """The words of one real writer with a hard hand, shuffled."""
+    from pend.core.lesson import Lesson
+    from tests.support.ink import benchmark
+
+    words = [ink for ink in benchmark(data, "dev-words") if ink.writer == "w131"]
+    return [Lesson(ink, ink.text) for ink in Random(0).sample(words, len(words))]
+
+
+@pytest.fixture(scope="session")
+def descriptors(data):
+    return json.loads((data / "devices/hid-descriptors/descriptors.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def intuos(data):
+    """What `Testbed.plug` needs to be an Intuos Pro M, with its real descriptor."""
+    text = lzma.decompress((data / "devices/hid-recordings/pen-ccw-circle.hid.xz").read_bytes())
+    line = next(line for line in text.decode().splitlines() if line.startswith("R:"))
+    return "Wacom Intuos Pro M", 0x56A, 0x357, bytes.fromhex(line.split(maxsplit=2)[2])
+
+
+@pytest.fixture
+def bed():
+    from tests.support.testbed import Testbed
+
+    with closing(Testbed()) as testbed:
+        yield testbed

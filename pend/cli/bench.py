@@ -7,11 +7,11 @@ import tempfile
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 if TYPE_CHECKING:
-    from pend.bench.daemon import Figure
-    from pend.ink.types import Ink
+    from pend.core.ink import Ink
+    from pend.tools.bench.daemon import Measurement
 
 _SENTENCES = (
     "The ferry leaves at 7, so pack tonight.",
@@ -44,9 +44,9 @@ def run(args: argparse.Namespace) -> None:
         print(f"{figure.name:<52}{figure.value:>9.2f} {figure.unit}", flush=True)
 
 
-def _figures(args: argparse.Namespace) -> Iterator["Figure"]:
-    from pend.bench import daemon, recognition
-    from pend.recognizer import Recognizer
+def _figures(args: argparse.Namespace) -> Iterator["Measurement"]:
+    from pend.engine.recognizer import Recognizer
+    from pend.tools.bench import daemon, recognition
 
     words = _ink(args.words, " ".join(_SENTENCES * 5).split())
     lines = _ink(args.text, list(_SENTENCES))
@@ -61,7 +61,7 @@ def _figures(args: argparse.Namespace) -> Iterator["Figure"]:
 
 
 def _ink(path: str | None, texts: list[str]) -> list["Ink"]:
-    from pend.ink.files import read_ink
+    from pend.formats.files import read_ink
     from pend.motor.synthesis import write
 
     if path is None:

@@ -16,8 +16,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from pend.apps.bridge import Bridge
     from pend.client import Client
-    from pend.desktop.bridge import Bridge
 
     with Client(args.topics | {"status"}) as client:
         Bridge(client, args.topics, sys.stdout.buffer).run(sys.stdin.fileno())

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pend.ink.types import Ink
+    from pend.core.ink import Ink
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pend.ink.files import output_format, read_ink, write_ink
+    from pend.formats.files import output_format, read_ink, write_ink
 
     pieces = read_ink(args.source)
     if output_format(args.target) == ".pdf":
@@ -30,7 +30,7 @@ def run(args: Namespace) -> None:
 
 
 def _with_words(pieces: Iterable["Ink"], args: Namespace) -> Iterator["Ink"]:
-    from pend.recognizer import Recognizer
+    from pend.engine.recognizer import Recognizer
 
     recognizer = None
     for ink in pieces:

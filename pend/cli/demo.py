@@ -7,7 +7,7 @@ import time
 from pend.cli.display import WordLines, one_line
 from pend.cli.replay import add_speed
 from pend.client import Client
-from pend.protocol import Message
+from pend.core.protocol import Message
 
 SENTENCE = "The pen writes and the words appear"
 
@@ -18,9 +18,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from pend.apps.playback import play
     from pend.daemon.child import child_daemon, private_folders
     from pend.motor.synthesis import write
-    from pend.playback import play
 
     ink = write(args.text, seed=0)
     print("Starting a private daemon.", file=sys.stderr)

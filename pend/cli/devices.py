@@ -5,7 +5,7 @@ import json
 import sys
 
 from pend.cli.display import one_line
-from pend.config import load_config
+from pend.core.settings import load_config
 
 _COLUMNS = ("source", "device", "id", "driver", "size", "rate", "state")
 
@@ -20,7 +20,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pend.service.survey import serial_ports, survey
+    from pend.apps.service.survey import serial_ports, survey
 
     rows = survey(load_config(), args.all)
     for port in serial_ports() if args.all else []:

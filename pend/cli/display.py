@@ -1,6 +1,6 @@
 """The daemon's messages as lines for a terminal."""
 
-from pend.protocol import Message
+from pend.core.protocol import Message
 
 
 def one_line(text: str) -> str:

@@ -13,7 +13,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pend.service.checks import Doctor
+    from pend.apps.service.checks import Doctor
 
     healthy = True
     for subject, (text, cure, is_fault) in Doctor().examine():

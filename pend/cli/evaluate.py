@@ -8,10 +8,10 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from pend.cli.reading import add_reading_options, make_recognizer, positive, results
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 if TYPE_CHECKING:
-    from pend.ink.types import Ink
+    from pend.core.ink import Ink
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,10 +37,10 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     pieces = _pieces(args)
     if args.adapt:
-        from pend.evaluation.adapt import report
-        from pend.model import Model
+        from pend.readers.network.model import NetworkModel
+        from pend.tools.evaluation.adapt import report
 
-        model = Model.load(args.model) if args.model else None
+        model = NetworkModel.load(args.model) if args.model else None
         for line in report(pieces, args.language, model, args.jobs):
             print(line, flush=True)
         return
@@ -50,8 +50,8 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _pieces(args: argparse.Namespace) -> list["Ink"]:
-    from pend.evaluation.changes import parse_change
-    from pend.ink.files import read_ink
+    from pend.formats.files import read_ink
+    from pend.tools.evaluation.changes import parse_change
 
     changes = [parse_change(text) for text in args.change]
     pieces = []
@@ -69,10 +69,10 @@ def _pieces(args: argparse.Namespace) -> list["Ink"]:
 
 def _score(pieces: list["Ink"], args: argparse.Namespace) -> None:
     recognizer = make_recognizer(args)
-    from pend.evaluation.ablation import without
-    from pend.evaluation.scores import Scores
-    from pend.words.language import load_language
-    from pend.words.lexicon import NONE
+    from pend.text.language import load_language
+    from pend.text.lexicon import NONE
+    from pend.tools.evaluation.ablation import without
+    from pend.tools.evaluation.scores import Scores
 
     if args.without:
         recognizer._use(without(args.without, recognizer._base))

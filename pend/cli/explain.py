@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from pend.cli.reading import positive
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,10 +27,10 @@ def run(args: argparse.Namespace) -> None:
         raise PendError(f"{args.output}: the picture is SVG; give it a name that ends in .svg")
     if not args.output and sys.stdout.isatty():
         raise PendError("the picture needs a file; add -o OUT.svg")
-    from pend.explain.figure import figure_of_words, opening
-    from pend.ink.files import read_ink
-    from pend.ink.output import replacing
-    from pend.recognizer import Recognizer
+    from pend.apps.explain.figure import figure_of_words, opening
+    from pend.core.output import replacing
+    from pend.engine.recognizer import Recognizer
+    from pend.formats.files import read_ink
 
     if args.output and args.output.exists() and args.output.resolve() == Path(args.file).resolve():
         raise PendError(f"{args.output}: the picture would replace its ink; give it another name")

@@ -4,9 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
-from pend import keys
-from pend.config import load_config
-from pend.errors import PendError
+from pend.core import keys
+from pend.core.errors import PendError
+from pend.core.settings import load_config
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:

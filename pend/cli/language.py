@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,9 +20,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pend.text_files import read_lines
-    from pend.words.from_list import make_language
-    from pend.words.language import installed, own_path
+    from pend.formats.word_lists import read_lines
+    from pend.text.from_list import make_language
+    from pend.text.language import installed, own_path
 
     if args.action == "add":
         target = own_path(args.name)

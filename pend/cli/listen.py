@@ -6,7 +6,7 @@ import sys
 
 from pend.cli.display import WordLines, one_line, state_line
 from pend.client import Client
-from pend.protocol import Message
+from pend.core.protocol import Message
 
 _TOPICS = ("text", "preview", "ink", "status")
 

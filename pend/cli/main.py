@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 # Only the chosen command's module is imported, which keeps the light commands quick.
 COMMANDS = {
@@ -42,7 +42,7 @@ COMMANDS = {
 }
 
 
-class _Parser(argparse.ArgumentParser):
+class _ArgumentParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message}; see `{self.prog} --help`\n")
 
@@ -79,9 +79,9 @@ def _run(words: list[str]) -> int:
         print("pend", version("pend-daemon"))
         return 0
     if name not in COMMANDS:
-        _Parser(prog="pend").error(f"there is no command {name!r}")
+        _ArgumentParser(prog="pend").error(f"there is no command {name!r}")
     command = import_module(f"pend.cli.{name}")
-    parser = _Parser(prog=f"pend {name}", description=command.__doc__, allow_abbrev=False)
+    parser = _ArgumentParser(prog=f"pend {name}", description=command.__doc__, allow_abbrev=False)
     command.arguments(parser)
     return command.run(parser.parse_args(rest)) or 0
 

@@ -25,8 +25,8 @@ def run(args: argparse.Namespace) -> None:
 
 def _daemon(profile: Path | None) -> AbstractContextManager[object]:
     from pend.client import Client, Unreachable
+    from pend.core.errors import PendError
     from pend.daemon.child import child_daemon
-    from pend.errors import PendError
 
     with Client(topics=()) as client:
         try:
@@ -45,14 +45,14 @@ async def _serve(args: argparse.Namespace) -> None:
     import threading
     import webbrowser
 
-    from pend.pad.desk import Desk
-    from pend.pad.server import serving
+    from pend.apps.pad.handlers import Handlers
+    from pend.apps.pad.server import serving
 
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
     query = "?slim" * args.slim
-    with Desk() as desk:
+    with Handlers() as desk:
         async with serving(args.port, desk) as pad:
             print(pad.url + query, flush=True)
             print("The pad is at this address. Keep it secret; Ctrl-C stops it.", file=sys.stderr)

@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 if TYPE_CHECKING:
     from pend.profile.store import Profile
@@ -97,8 +97,8 @@ def _forget(profile: "Profile", args: argparse.Namespace) -> None:
 
 def _relearn(profile: "Profile", _: argparse.Namespace) -> None:
     if profile.lesson_ids():
-        from pend.model import Model
-        from pend.profile.learnt import study
+        from pend.readers.network.adaptation import study
+        from pend.readers.network.model import NetworkModel
 
-        study(Model.shipped(), profile)
+        study(NetworkModel.shipped(), profile)
     tell_daemon()

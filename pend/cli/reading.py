@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pend.text_files import read_lines
+from pend.formats.word_lists import read_lines
 
 if TYPE_CHECKING:
-    from pend.batch import Result
-    from pend.ink.types import Ink
-    from pend.recognizer import Recognizer
+    from pend.core.ink import Ink
+    from pend.engine.batch import Result
+    from pend.engine.recognizer import Recognizer
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
@@ -36,8 +36,8 @@ def positive(text: str) -> int:
 
 
 def make_recognizer(args: argparse.Namespace) -> "Recognizer":
-    from pend.jit import on_compiling
-    from pend.recognizer import Recognizer
+    from pend.core.jit import on_compiling
+    from pend.engine.recognizer import Recognizer
 
     with on_compiling(_explain_the_wait):
         recognizer = Recognizer(
@@ -65,7 +65,7 @@ def results(
     """With a progress bar if standard error is a terminal and the work takes a while."""
     from tqdm import tqdm
 
-    from pend.batch import read_all
+    from pend.engine.batch import read_all
 
     # Whoever feeds standard input may be waiting for each answer.
     jobs = args.jobs or (1 if "-" in args.files else None)

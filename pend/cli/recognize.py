@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from pend.cli.reading import add_reading_options, make_recognizer, results
 
 if TYPE_CHECKING:
-    from pend.batch import Result
-    from pend.events import Word
+    from pend.core.events import Word
+    from pend.engine.batch import Result
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +19,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     recognizer = make_recognizer(args)
-    from pend.ink.files import read_ink
+    from pend.formats.files import read_ink
 
     pieces = (ink for path in args.files for ink in read_ink(path))
     # On a terminal the lines themselves show the progress.

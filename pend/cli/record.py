@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pend.client import Client, Unreachable
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 if TYPE_CHECKING:
-    from pend.service.recording import InkRecording, RawRecording
+    from pend.apps.service.recording import InkRecording, RawRecording
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> None:
         # Subscribed before anything slow, so that a pen which is already writing loses little.
         client = stack.enter_context(Client(["raw" if args.raw else "ink", "status"]))
         _find_daemon(client, args.source, stack)
-        from pend.service.recording import InkRecording, RawRecording
+        from pend.apps.service.recording import InkRecording, RawRecording
 
         recording = (RawRecording if args.raw else InkRecording)(args.file)
         with closing(recording):

@@ -7,7 +7,7 @@ import signal
 from pathlib import Path
 
 from pend.client import Client, Refused
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 _PATIENCE_S = 120
 """Covers a daemon that is still compiling."""
@@ -29,8 +29,8 @@ def add_speed(parser: argparse.ArgumentParser, default: float = 1.0) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pend.ink.files import read_ink
-    from pend.playback import play
+    from pend.apps.playback import play
+    from pend.formats.files import read_ink
 
     # Either way the piece is ended, or its last word would turn up half a minute later.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -24,7 +24,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pend.config import load_config
+    from pend.core.settings import load_config
     from pend.daemon.server import Options, serve
 
     config = load_config()

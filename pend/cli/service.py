@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from pend.config import Config, load_config
-from pend.service import units
+from pend.apps.service import units
+from pend.core.settings import Config, load_config
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:

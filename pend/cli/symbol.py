@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,9 +37,9 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _add(args: argparse.Namespace) -> None:
-    from pend.ink.files import read_ink
+    from pend.engine.recognizer import Recognizer
+    from pend.formats.files import read_ink
     from pend.profile.store import Profile
-    from pend.recognizer import Recognizer
     from pend.shapes.symbol import Symbol
     from pend.shapes.teaching import FEWEST_SAMPLES, review, side_by_side
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pend.cli.profile import counted, tell_daemon
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 if TYPE_CHECKING:
-    from pend.profile.lesson import Lesson
+    from pend.core.lesson import Lesson
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,10 +23,10 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     given = [lesson for path in args.files for lesson in _lessons(path)]
 
-    from pend.profile.follow import Follower
-    from pend.profile.learnt import study
-    from pend.profile.teaching import by_line, teach
-    from pend.recognizer import Recognizer
+    from pend.engine.profile_watcher import ProfileWatcher
+    from pend.engine.recognizer import Recognizer
+    from pend.engine.teaching import by_line, teach
+    from pend.readers.network.adaptation import study
 
     recognizer = Recognizer(language=args.language, profile=args.profile, gestures=False)
     kept = teach(recognizer, [line for lesson in given for line in by_line(recognizer, lesson)])
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> None:
     for doubt, number in Counter(lesson.doubt for lesson in kept if lesson.doubt).items():
         print(f"not learning from {number}: {doubt}; see `pend profile list`", file=sys.stderr)
     tell_daemon()
-    follower = Follower.of(recognizer)
+    follower = ProfileWatcher.of(recognizer)
     study(follower.base.model, follower.profile)
     tell_daemon()
     words = sum(len(lesson.text.split()) for lesson in kept if not lesson.doubt)
@@ -44,8 +44,8 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _lessons(path: str) -> Iterator["Lesson"]:
-    from pend.ink.files import read_ink
-    from pend.profile.lesson import Lesson, tidy
+    from pend.core.lesson import Lesson, tidy
+    from pend.formats.files import read_ink
 
     found = skipped = 0
     for number, ink in enumerate(read_ink(path), 1):

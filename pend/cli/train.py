@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from pend.cli.reading import positive
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 _ROUNDS = 172
 
@@ -39,12 +39,12 @@ def run(args: argparse.Namespace) -> None:
     if not (args.data / "language").is_dir():
         raise PendError(f"{args.data}: the training data is not here; name its folder with --data")
     if args.languages:
-        from pend.training.languages import build_languages
+        from pend.tools.training.languages import build_languages
 
         made = args.work / "languages"
         build_languages(args.data, made)
     else:
-        from pend.training.recipe import train
+        from pend.tools.training.recipe import train
 
         made = args.work / "hand.npz"
         train(args.data, args.work, args.rounds, abs(args.seed)).save(made)

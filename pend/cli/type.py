@@ -4,7 +4,7 @@ import argparse
 import itertools
 import sys
 
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,11 +29,11 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     if args.check:
-        from pend.desktop.ways import diagnose
+        from pend.apps.typing.backends import diagnose
 
         print(diagnose(args.way))
     elif args.alternatives:
-        from pend.desktop.doorbell import ring
+        from pend.apps.typing.ipc import ring
 
         ring()
     elif args.status:
@@ -45,11 +45,11 @@ def run(args: argparse.Namespace) -> None:
 def _type(way_name: str | None) -> None:
     from contextlib import closing
 
+    from pend.apps.typing.backends import open_way
+    from pend.apps.typing.ipc import ALTERNATIVES, doorbell, heard
+    from pend.apps.typing.settings import load_settings
+    from pend.apps.typing.typist import Typist
     from pend.client import Client
-    from pend.desktop.doorbell import ALTERNATIVES, doorbell, heard
-    from pend.desktop.settings import load_settings
-    from pend.desktop.typist import Typist
-    from pend.desktop.ways import open_way
 
     settings = load_settings()
     try:
@@ -69,9 +69,9 @@ def _type(way_name: str | None) -> None:
 
 
 def _print_states() -> None:
+    from pend.apps.typing.settings import load_settings
+    from pend.apps.typing.state import states
     from pend.client import Client
-    from pend.desktop.settings import load_settings
-    from pend.desktop.state import states
 
     doubt = load_settings().doubt
     with Client(("text", "preview", "status")) as client:

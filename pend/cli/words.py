@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,9 +22,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pend.allographs.alphabet import can_spell
+    from pend.formats.word_lists import read_lines
     from pend.profile.store import Profile
-    from pend.text_files import read_lines
+    from pend.text.script import can_spell
 
     profile = Profile(args.profile)
     if args.action == "list":

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO
 
 from pend.client import Client, Unreachable
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 _PR_SET_PDEATHSIG = 1
 _GOODBYE_S = 10

@@ -9,13 +9,14 @@ from multiprocessing import get_context
 
 import numpy as np
 
-from pend.model import Model
+from pend.engine import teaching
+from pend.engine.recognizer import Recognizer
 from pend.motor.synthesis import write
-from pend.profile import marking, teaching
-from pend.recognizer import Recognizer
-from pend.words.language import DEFAULT, load_language
-from pend.words.search import search
-from pend.words.tuning import Tuning
+from pend.readers.lattice.search import search
+from pend.readers.lattice.tuning import Tuning
+from pend.readers.network import marking
+from pend.readers.network.model import NetworkModel
+from pend.text.language import DEFAULT, load_language
 
 
 def compile_kernels() -> None:
@@ -26,7 +27,7 @@ def compile_kernels() -> None:
         recognizer = Recognizer(language=DEFAULT, profile=empty)
         later = fork(target=_later_stages)
         later.start()
-        marking.see(Model.shipped(), write("a"))  # the motor stages
+        marking.see(NetworkModel.shipped(), write("a"))  # the motor stages
         taught = fork(target=teaching.warm_up, args=[recognizer])
         taught.start()
         later.join()
@@ -36,7 +37,7 @@ def compile_kernels() -> None:
 
 def _later_stages() -> None:
     """With the map's prototypes for strokes, they need not wait for the motor stages."""
-    model = Model.shipped()
+    model = NetworkModel.shipped()
     hidden = model.network.hidden(model.kohonen.activate(model.kohonen.prototypes[:4]))
     lattice = model.network.lattice(hidden, np.zeros(len(hidden), np.bool_))
     search(lattice, load_language(DEFAULT), Tuning(), 1)

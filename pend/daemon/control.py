@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 import msgpack
 import zmq
 
+from pend.core.errors import PendError
+from pend.core.protocol import Message
 from pend.daemon import limits
 from pend.daemon.log import Allowance, log, whereabouts
 from pend.daemon.requests import Refusal, Request, parse
-from pend.daemon.sockets import Reader, send
-from pend.errors import PendError
-from pend.protocol import Message
+from pend.daemon.sockets import SocketReader, send
 
 Answer = Message | Awaitable[Message]
 Envelope = list[bytes]
@@ -53,8 +53,8 @@ class Control:
         self._monitor = self.socket.get_monitor_socket(zmq.EVENT_ACCEPTED | zmq.EVENT_DISCONNECTED)
         self._connections: dict[int, Connection | None] = {}
         self._waiting_bytes = 0
-        self._comings = Reader(self._monitor, self._read_monitor)
-        self._reader = Reader(self.socket, self._read_request)
+        self._comings = SocketReader(self._monitor, self._read_monitor)
+        self._reader = SocketReader(self.socket, self._read_request)
 
     def close(self) -> None:
         self.socket.disable_monitor()

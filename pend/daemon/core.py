@@ -1,11 +1,14 @@
 """The daemon's state, which only its loop touches."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
+from pend.core.events import Word
+from pend.core.ink import Ink
+from pend.core.protocol import Message
 from pend.daemon import limits
 from pend.daemon.control import Answer
 from pend.daemon.log import log
@@ -13,23 +16,32 @@ from pend.daemon.publisher import Publisher
 from pend.daemon.requests import Refusal, Request
 from pend.daemon.source import Source
 from pend.daemon.transcript import Transcript
-from pend.events import Word
-from pend.ink.types import Ink
-from pend.protocol import Message
 
 if TYPE_CHECKING:
-    from pend.recognizer import Recognizer
+    from pend.engine.recognizer import Recognizer
 
 Handler = TypeVar("Handler", bound=Callable[[Request], Answer])
+
+
+class Devices(Protocol):
+    """What the daemon needs of the tablets, which feed its sources."""
+
+    @property
+    def waiting(self) -> bool: ...
+    @property
+    def writing(self) -> bool: ...
+    def start(self) -> None: ...
+    def stop(self) -> None: ...
+    def set_paused(self, paused: bool) -> None: ...
 
 
 class Daemon:
     recognizer: "Recognizer"
     """Set before the operations are attached."""
 
-    def __init__(self, events: Publisher, specs: Sequence[str], profile: Path | None) -> None:
-        from pend.daemon.tablets import Tablets
-
+    def __init__(
+        self, events: Publisher, devices: Callable[["Daemon"], Devices], profile: Path | None
+    ) -> None:
         self.loop = asyncio.get_running_loop()
         self.events = events
         self.profile = profile
@@ -50,7 +62,7 @@ class Daemon:
         self._exit = ExitStack()
         self._announced: Message | None = None
         self._announcing = False
-        self._tablets = Tablets(self, list(specs))
+        self._tablets = devices(self)
         events.on_subscribe("status", self._publish_status)
 
     def start(self) -> None:

@@ -11,7 +11,7 @@ from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pend.recognizer import Recognizer
+    from pend.engine.recognizer import Recognizer
 
 ONCE = "compiling the recogniser for this machine; that happens only once"
 EVERY_TIME = (
@@ -73,7 +73,7 @@ def _warmed_up(options: dict[str, Any], may_compile: bool) -> "Recognizer":
             pass
 
     _import_numba_without_blas()
-    from pend.recognizer import Recognizer
+    from pend.engine.recognizer import Recognizer
 
     with nullcontext() if may_compile else event.install_listener("numba:compile", Refuser()):
         recognizer = Recognizer(**options)

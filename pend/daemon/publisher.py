@@ -8,9 +8,9 @@ from collections.abc import Callable
 import msgpack
 import zmq
 
+from pend.core.protocol import VERSION, Message
 from pend.daemon import limits
-from pend.daemon.sockets import Reader, send
-from pend.protocol import VERSION, Message
+from pend.daemon.sockets import SocketReader, send
 
 _TOPICS = ("text", "preview", "ink", "status")
 _TOPICS_BY_NAME = ("raw",)
@@ -34,7 +34,7 @@ class Publisher:
         self._greeters: dict[str, Callable[[], object]] = {}
         self._to_greet: set[str] = set()
         self._texts: deque[bytes] = deque(maxlen=limits.REMEMBERED_EVENTS)
-        self._reader = Reader(self.socket, self._read_subscription)
+        self._reader = SocketReader(self.socket, self._read_subscription)
 
     def wanted(self, topic: str) -> bool:
         return topic in self._wanted

@@ -8,10 +8,10 @@ from typing import Any, NoReturn
 import msgpack
 import numpy as np
 
+from pend.core.errors import PendError
+from pend.core.ink import Samples
+from pend.core.protocol import MESSAGE_BYTES, VERSION, Message
 from pend.daemon import limits
-from pend.errors import PendError
-from pend.ink.types import Samples
-from pend.protocol import MESSAGE_BYTES, VERSION, Message
 
 Row = tuple[float, float, float, float]
 

@@ -9,20 +9,22 @@ import resource
 import signal
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import zmq
 
+from pend.core.errors import PendError
+from pend.core.protocol import local_endpoints, runtime_dir
 from pend.daemon.control import Control
 from pend.daemon.core import Daemon
 from pend.daemon.loading import load
 from pend.daemon.log import QuietHandler, log, whereabouts
 from pend.daemon.operations import attach_all
 from pend.daemon.publisher import Publisher
+from pend.daemon.tablets import Tablets
 from pend.daemon.tablets.notify import Notifier
-from pend.errors import PendError
-from pend.protocol import local_endpoints, runtime_dir
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ async def _serve(options: Options, folder: Path, context: "zmq.Context[Any]") ->
     with contextlib.ExitStack() as stack:
         last = stack.enter_context(contextlib.ExitStack())
         events = stack.enter_context(contextlib.closing(Publisher(context)))
-        daemon = Daemon(events, options.sources, options.profile)
+        daemon = Daemon(events, partial(Tablets, specs=list(options.sources)), options.profile)
         control = Control(context, daemon.handle, daemon.hung_up)
         stack.callback(control.close)
         # Bound before the model loads, so that waiting clients are back before the first word.

@@ -23,7 +23,7 @@ def send(socket: Socket, *frames: bytes) -> None:
     socket.send(frames[-1])
 
 
-class Reader:
+class SocketReader:
     """Calls `read` once for each message that a socket receives.
 
     ZeroMQ's descriptor signals only changes, and a send can use one up: `check` after sending.

@@ -5,19 +5,21 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
+from pend.core.events import Event, Word
+from pend.core.ink import MS, PRESSURE, Samples
+from pend.core.protocol import Message
 from pend.daemon import limits
 from pend.daemon.log import whereabouts
-from pend.events import Event, Word
-from pend.ink.types import MS, PRESSURE, Samples
-from pend.protocol import Message
+from pend.daemon.publisher import Publisher
+from pend.daemon.transcript import Transcript
 
 if TYPE_CHECKING:
-    from pend.daemon.core import Daemon
-    from pend.pipeline import Pipeline
+    from pend.engine.pipeline import Pipeline
+    from pend.engine.recognizer import Recognizer
 
 Rows = Samples | Sequence[Sequence[float]]
 
@@ -36,11 +38,25 @@ _UNTIMED_PAUSE_S = 0.6
 _UNTIMED_CLOSE_S = 5.0
 
 
+class SourceOwner(Protocol):
+    """What a source needs of the daemon."""
+
+    loop: asyncio.AbstractEventLoop
+    events: Publisher
+    transcript: Transcript
+    recognizer: "Recognizer"
+
+    def reads(self, always: bool) -> bool: ...
+    def announce(self) -> None: ...
+    def report(self, name: str, message: str | None) -> None: ...
+    def forget_source(self, source: "Source") -> None: ...
+
+
 class Source:
     """Time comes with the samples. Only when they stop does the daemon's own clock run on."""
 
     def __init__(
-        self, daemon: "Daemon", name: str, *, client: bool = False, gestures: bool = True
+        self, daemon: SourceOwner, name: str, *, client: bool = False, gestures: bool = True
     ) -> None:
         self.name, self.client = name, client
         self.description: Message = {"name": name, "state": "writing" if client else "waiting"}

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import zmq
 from zmq.utils import z85
 
-from pend import keys
+from pend.core import keys
+from pend.core.errors import PendError
+from pend.core.protocol import tcp_endpoints
 from pend.daemon.log import log
-from pend.daemon.sockets import Reader, Socket
-from pend.errors import PendError
-from pend.protocol import tcp_endpoints
+from pend.daemon.sockets import Socket, SocketReader
 
 
 class Gate:
@@ -19,7 +19,7 @@ class Gate:
         # Before any bind: ZeroMQ lets every key in while nobody answers here.
         self._zap = context.socket(zmq.REP)
         self._zap.bind("inproc://zeromq.zap.01")
-        self._reader = Reader(self._zap, self._judge)
+        self._reader = SocketReader(self._zap, self._judge)
 
     def bind(self, address: str, sockets: Sequence[Socket]) -> None:
         endpoints = tcp_endpoints(address)

@@ -3,10 +3,10 @@
 from collections import OrderedDict
 from itertools import count
 
+from pend.core.events import Event, Word
+from pend.core.ink import Ink
 from pend.daemon import limits
 from pend.daemon.publisher import Publisher
-from pend.events import Event, Word
-from pend.ink.types import Ink
 from pend.shapes.history import History
 
 

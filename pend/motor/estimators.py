@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from pend.jit import kernel
-from pend.motor.track import Floats, Indices
+from pend.core.arrays import Floats, Indices
+from pend.core.jit import kernel
 
 ESTIMATORS = 3
 

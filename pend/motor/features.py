@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from pend.jit import kernel
+from pend.core.arrays import Floats, Indices, Singles
+from pend.core.jit import kernel
 from pend.motor.strokes import KNOTS, PEN_UP, Strokes
-from pend.motor.track import Floats, Indices, Singles
 
 _SEGMENTS = KNOTS - 1
 DIRECTIONS = 0  # five pairs: the stroke's own segments

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 Curve = NDArray[np.float64]
 """Closely spaced points x, y in x-heights, with y upward from the baseline."""

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from pend.jit import kernel
+from pend.core.arrays import Floats, Indices
+from pend.core.jit import kernel
 from pend.motor.resample import RATE_HZ
-from pend.motor.track import Floats, Indices, Track
+from pend.motor.track import Track
 
 PASS_HZ = 10.0
 STOP_HZ = 30.0  # a wide transition band, since a narrow one rings at every cusp

@@ -2,16 +2,17 @@
 
 from typing import NamedTuple
 
+from pend.core.arrays import Floats, Singles
 from pend.motor.features import features
 from pend.motor.lowpass import lowpass
-from pend.motor.normalize import Hand, Pose, measure, normalize
+from pend.motor.normalize import Normalization, WriterState, measure, normalize
 from pend.motor.resample import resample
 from pend.motor.strokes import Strokes, cut
-from pend.motor.track import Floats, Singles, Track
+from pend.motor.track import Track
 
 
 class Movement(NamedTuple):
-    pose: Pose
+    pose: Normalization
     strokes: Strokes
     features: Singles
 
@@ -21,7 +22,7 @@ def smooth(track: Track, taps: Floats) -> Track:
     return lowpass(resample(track), taps)
 
 
-def analyse(track: Track, hand: Hand, fixed: int = 0) -> Movement:
+def analyse(track: Track, hand: WriterState, fixed: int = 0) -> Movement:
     """The strokes of smooth traces on one line; the first `fixed` traces keep their places."""
     pose = measure(track, hand)
     strokes = cut(normalize(track, pose), fixed)

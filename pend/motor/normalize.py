@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pend.jit import kernel
+from pend.core.arrays import Floats
+from pend.core.jit import kernel
 from pend.motor import estimators
-from pend.motor.track import Floats, Track
+from pend.motor.track import Track
 
 ANGLE, SIZE, SLANT = range(3)
 
@@ -22,7 +23,7 @@ _STEEPEST_ANGLE = 0.6
 _STEEPEST_SLANT = 1.0
 
 
-class Pose(NamedTuple):
+class Normalization(NamedTuple):
     """How some ink lies on the tablet."""
 
     angle: float
@@ -33,7 +34,7 @@ class Pose(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Hand:
+class WriterState:
     """The running angle, log size and slant of one writer, and the record of each estimator."""
 
     running: Floats = field(default_factory=lambda: np.zeros(3))
@@ -41,7 +42,7 @@ class Hand:
     record: Floats = field(default_factory=_FIRST_RECORD.copy)
 
     @classmethod
-    def known(cls, angle: float, size: float, slant: float) -> "Hand":
+    def known(cls, angle: float, size: float, slant: float) -> "WriterState":
         return cls(np.array([angle, math.log(size), slant]), _FULL_TRUST)
 
     @property
@@ -49,7 +50,7 @@ class Hand:
         """The running size, once enough has been written to go by."""
         return math.exp(self.running[SIZE]) if self.trust[SIZE] > _FULL_TRUST[SIZE] / 3 else None
 
-    def after(self, pose: Pose) -> "Hand":
+    def after(self, pose: Normalization) -> "WriterState":
         """The hand once ink in this pose is finished: estimators that agreed with it gain."""
         outcome = np.array([pose.angle, math.log(pose.size), pose.slant])
         values, confidences = pose.opinions[..., 0], pose.opinions[..., 1]
@@ -58,10 +59,10 @@ class Hand:
         record = self.record + 0.1 * (confidences > 0) * (error - self.record)
         # A lone dot or dash must not pass for the writer's size.
         evidence = (confidences / self.record).max(axis=1) * (confidences[SIZE, 1] > 2)
-        return Hand(outcome, np.minimum(self.trust + evidence, _FULL_TRUST), record)
+        return WriterState(outcome, np.minimum(self.trust + evidence, _FULL_TRUST), record)
 
 
-def measure(track: Track, hand: Hand) -> Pose:
+def measure(track: Track, hand: WriterState) -> Normalization:
     opinions = np.empty((3, estimators.ESTIMATORS, 2))
     opinions[ANGLE] = estimators.orientation(*track)
     angle = _choose(opinions[ANGLE], hand.record[ANGLE], hand.running[ANGLE], hand.trust[ANGLE])
@@ -70,20 +71,20 @@ def measure(track: Track, hand: Hand) -> Pose:
     size = _size(opinions[SIZE], hand)
     opinions[SLANT] = estimators.slant(*track, angle, size)
     slant = _choose(opinions[SLANT], hand.record[SLANT], hand.running[SLANT], hand.trust[SLANT])
-    return Pose(angle, size, min(max(slant, -_STEEPEST_SLANT), _STEEPEST_SLANT), opinions)
+    return Normalization(angle, size, min(max(slant, -_STEEPEST_SLANT), _STEEPEST_SLANT), opinions)
 
 
-def upright(pose: Pose) -> Floats:
+def upright(pose: Normalization) -> Floats:
     """The matrix that takes a row of x and y to level, upright units of the writing's size."""
     cos, sin = math.cos(pose.angle) / pose.size, math.sin(pose.angle) / pose.size
     return np.array([[cos - pose.slant * sin, -sin], [sin + pose.slant * cos, cos]])
 
 
-def normalize(track: Track, pose: Pose) -> Track:
+def normalize(track: Track, pose: Normalization) -> Track:
     return Track((track.points - track.points[0]) @ upright(pose), track.starts)
 
 
-def _size(opinions: Floats, hand: Hand) -> float:
+def _size(opinions: Floats, hand: WriterState) -> float:
     own = _choose(opinions, hand.record[SIZE], 0.0, 0.0)
     running = hand.running[SIZE]
     if hand.size is None:

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from pend.jit import kernel
-from pend.motor.track import Floats, Indices, Track
+from pend.core.arrays import Floats, Indices
+from pend.core.jit import kernel
+from pend.motor.track import Track
 
 RATE_HZ = 125.0
 _STEP_MS = 1000.0 / RATE_HZ

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pend.jit import kernel
-from pend.motor.track import Floats, Indices, Track
+from pend.core.arrays import Floats, Indices
+from pend.core.jit import kernel
+from pend.motor.track import Track
 
 KNOTS = 6
 PEN_UP = -1

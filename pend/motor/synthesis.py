@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pend.ink.types import Ink, Trace
+from pend.core.ink import Ink, Trace
 from pend.motor.letters import STEP, Curve, Letter, bezier, designed, evenly
 
 OwnLetters = Mapping[str, Sequence[Letter]]

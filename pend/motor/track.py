@@ -5,11 +5,8 @@ from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Singles = NDArray[np.float32]
-Indices = NDArray[np.int64]
+from pend.core.arrays import Floats, Indices
 
 
 class Track(NamedTuple):

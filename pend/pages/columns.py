@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pend.pages.lines import Line
+from pend.pages.lines import TextLine
 from pend.pages.outline import Indices, Outline
 
 _GUTTER = 3.0
@@ -13,9 +13,9 @@ _PROSE = 25.0  # a column this wide is no cell of a table
 _MOST_LINES = 120
 
 
-def by_columns(outline: Outline, lines: list[Line], timely: bool) -> list[Line]:
+def by_columns(outline: Outline, lines: list[TextLine], timely: bool) -> list[TextLine]:
     """The lines in reading order, cut where a gutter runs through them."""
-    ordered: list[Line] = []
+    ordered: list[TextLine] = []
     start = 0
     while start < len(lines):
         block = _block(outline, lines[start : start + _MOST_LINES], timely)
@@ -34,7 +34,7 @@ def by_columns(outline: Outline, lines: list[Line], timely: bool) -> list[Line]:
     return ordered
 
 
-def _block(outline: Outline, lines: list[Line], timely: bool) -> tuple[int, float] | None:
+def _block(outline: Outline, lines: list[TextLine], timely: bool) -> tuple[int, float] | None:
     """The most lines from the top that share a gutter between columns, and its x."""
     best = None
     traces = np.zeros(0, np.intp)
@@ -53,7 +53,7 @@ def _block(outline: Outline, lines: list[Line], timely: bool) -> tuple[int, floa
 
 
 def _are_columns(
-    outline: Outline, lines: list[Line], left: Indices, right: Indices, timely: bool
+    outline: Outline, lines: list[TextLine], left: Indices, right: Indices, timely: bool
 ) -> bool:
     on_left = outline.left < outline.left[right[0]]
     rows = min(sum(on[line.traces].any() for line in lines) for on in (on_left, ~on_left))

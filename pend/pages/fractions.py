@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pend.pages.lines import Line
+from pend.pages.lines import TextLine
 from pend.pages.outline import Indices, Mask, Outline
 
 _REACH = 1.6  # from the bar to the nearest letter above and below it
@@ -50,12 +50,16 @@ def find_fractions(outline: Outline, writing: Mask) -> list[Fraction]:
     return found
 
 
-def with_fractions(outline: Outline, lines: list[Line], fractions: list[Fraction]) -> list[Line]:
+def with_fractions(
+    outline: Outline, lines: list[TextLine], fractions: list[Fraction]
+) -> list[TextLine]:
     """The lines, which lack the fractions, with each storey as a line where its bar stood."""
     x, y = (outline.left + outline.right) / 2, (outline.top + outline.bottom) / 2
     lines = list(lines)
     for bar, neighbour, *storeys in fractions:
-        own = [Line(traces, x[[bar]], np.median(y[traces], keepdims=True)) for traces in storeys]
+        own = [
+            TextLine(traces, x[[bar]], np.median(y[traces], keepdims=True)) for traces in storeys
+        ]
         host = next((n for n, line in enumerate(lines) if neighbour in line.traces), None)
         if host is None:
             lines += own

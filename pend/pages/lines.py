@@ -16,7 +16,7 @@ _MOST_RIDGES = 3000
 
 
 @dataclass(frozen=True)
-class Line:
+class TextLine:
     traces: Indices
     """In the order of the file."""
     x: Floats
@@ -27,17 +27,17 @@ class Line:
         return np.interp(x, self.x, self.y)
 
 
-def find_lines(outline: Outline, writing: Mask, timely: bool) -> list[Line]:
+def find_lines(outline: Outline, writing: Mask, timely: bool) -> list[TextLine]:
     """The lines from the top down. `timely` says that the traces are in the order written."""
     letters = writing & ~outline.is_mark
     ridges = _ridges(outline, letters) if letters.any() else []
     if not 0 < len(ridges) <= _MOST_RIDGES:
-        whole = Line(np.flatnonzero(writing), np.zeros(1), outline.y.mean(keepdims=True))
+        whole = TextLine(np.flatnonzero(writing), np.zeros(1), outline.y.mean(keepdims=True))
         return [whole] if writing.any() else []
     ridges = _true_ridges(outline, letters, ridges)
     nearest = _nearest(outline, ridges)
     pieces = [
-        Line(traces, *ridges[n].T)
+        TextLine(traces, *ridges[n].T)
         for n in range(len(ridges))
         if len(traces := np.flatnonzero(letters & (nearest == n)))
     ]
@@ -46,11 +46,11 @@ def find_lines(outline: Outline, writing: Mask, timely: bool) -> list[Line]:
     for number, line in enumerate(lines):
         numbers[line.traces] = number
     _give_marks(outline, lines, numbers, writing & outline.is_mark, timely)
-    lines = [Line(np.flatnonzero(numbers == n), line.x, line.y) for n, line in enumerate(lines)]
+    lines = [TextLine(np.flatnonzero(numbers == n), line.x, line.y) for n, line in enumerate(lines)]
     return _top_down(lines)
 
 
-def without_bullet(outline: Outline, line: Line) -> Line:
+def without_bullet(outline: Outline, line: TextLine) -> TextLine:
     """Without a dot that stands before the line and level with it, unlike that of an `i`."""
     if len(line.traces) < 2:
         return line
@@ -154,14 +154,14 @@ def _nearest(outline: Outline, ridges: list[Floats]) -> Indices:
     return nearest
 
 
-def _joined(outline: Outline, pieces: list[Line]) -> list[Line]:
+def _joined(outline: Outline, pieces: list[TextLine]) -> list[TextLine]:
     """Chains the pieces that continue each other across a gap or a step."""
     left = np.array([outline.left[piece.traces].min() for piece in pieces])
     right = np.array([outline.right[piece.traces].max() for piece in pieces])
     trimmed = []
     for piece, start, end in zip(pieces, left, right, strict=True):
         x = np.linspace(start, end, min(int(end - start), 1000) + 2)
-        trimmed.append(Line(piece.traces, x, piece.middle(x)))
+        trimmed.append(TextLine(piece.traces, x, piece.middle(x)))
     head = np.array([np.median(piece.y[:8]) for piece in trimmed])
     tail = np.array([np.median(piece.y[-8:]) for piece in trimmed])
     height = np.array([np.median((outline.bottom - outline.top)[p.traces]) for p in pieces])
@@ -185,12 +185,12 @@ def _joined(outline: Outline, pieces: list[Line]) -> list[Line]:
             np.concatenate([getattr(trimmed[n], name) for n in chain])
             for name in ("traces", "x", "y")
         )
-        lines.append(Line(np.sort(traces), np.sort(x), y[x.argsort()]))
+        lines.append(TextLine(np.sort(traces), np.sort(x), y[x.argsort()]))
     return lines
 
 
 def _give_marks(
-    outline: Outline, lines: list[Line], numbers: Indices, marks: Mask, timely: bool
+    outline: Outline, lines: list[TextLine], numbers: Indices, marks: Mask, timely: bool
 ) -> None:
     """Dots and bars go to the line of their letter. Underlines and far specks go to none."""
     tree, owners = _tree([np.column_stack([line.x, line.y]) for line in lines])
@@ -208,7 +208,7 @@ def _give_marks(
         numbers[mark] = number
 
 
-def _underlines(outline: Outline, mark: int, line: Line) -> bool:
+def _underlines(outline: Outline, mark: int, line: TextLine) -> bool:
     """Whether a long flat mark lies between lines, unlike the bar of an `A`, a `t` or an `E`."""
     left, right = outline.left[mark], outline.right[mark]
     y = (outline.top[mark] + outline.bottom[mark]) / 2
@@ -218,7 +218,7 @@ def _underlines(outline: Outline, mark: int, line: Line) -> bool:
     return bool(y > line.middle((left + right) / 2) + 0.7 or y < outline.top[over].min() - 0.4)
 
 
-def _top_down(lines: list[Line]) -> list[Line]:
+def _top_down(lines: list[TextLine]) -> list[TextLine]:
     """By height; but neighbours are compared where both have ink, since lines curve."""
     lines = sorted(lines, key=lambda line: float(line.y.mean()))
     for n in range(1, len(lines)):
@@ -228,6 +228,6 @@ def _top_down(lines: list[Line]) -> list[Line]:
     return lines
 
 
-def _is_above(line: Line, other: Line) -> bool:
+def _is_above(line: TextLine, other: TextLine) -> bool:
     shared = (line.x >= other.x[0]) & (line.x <= other.x[-1])
     return bool(shared.any() and (line.y - other.middle(line.x))[shared].mean() < 0)

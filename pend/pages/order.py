@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple, TypeGuard
 
 import numpy as np
 
-from pend.ink.types import MS, Ink, Trace
+from pend.core.ink import MS, Ink, Trace
 from pend.pages.frames import find_frames
 from pend.pages.outline import Floats, Indices, Mask, Outline, outline_of
 
 if TYPE_CHECKING:
-    from pend.pages.lines import Line
+    from pend.pages.lines import TextLine
 
 _LIFT_MS = 150.0
 _BACK = 3.0  # how far a pen returns to finish a letter, in heights of an x
@@ -103,7 +103,7 @@ def _sweeps(outline: Outline) -> Indices:
     return numbers.cumsum()
 
 
-def _along(outline: Outline, line: "Line") -> list[int]:
+def _along(outline: Outline, line: "TextLine") -> list[int]:
     """The traces of a line from left to right, but as written wherever the pen stayed in a word."""
     keys = []
     key = start = -np.inf
@@ -122,7 +122,7 @@ def _along(outline: Outline, line: "Line") -> list[int]:
     return [int(trace) for trace in line.traces[np.argsort(keys, kind="stable")]]
 
 
-def _places(outline: Outline, line: "Line") -> Floats:
+def _places(outline: Outline, line: "TextLine") -> Floats:
     """Where each trace enters the line; loops above and below it reach over their neighbours."""
     places = (outline.left + outline.right)[line.traces] / 2
     points = np.flatnonzero(np.isin(outline.owner, line.traces))

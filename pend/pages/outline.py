@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pend.ink.types import MS, Trace
+from pend.core.ink import MS, Trace
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]

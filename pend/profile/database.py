@@ -9,7 +9,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import TypeVar
 
-from pend.errors import PendError
+from pend.core.errors import PendError
 
 T = TypeVar("T")
 

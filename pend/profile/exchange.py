@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from pend.errors import PendError
-from pend.ink import rows
-from pend.ink.faults import InkFault
-from pend.ink.limits import DOCUMENT_BYTES
-from pend.ink.output import replacing
-from pend.ink.types import Ink
-from pend.profile.lesson import Lesson, Mark
+from pend.core.errors import PendError
+from pend.core.faults import InkFault
+from pend.core.ink import Ink
+from pend.core.lesson import Lesson, Mark
+from pend.core.limits import DOCUMENT_BYTES
+from pend.core.output import replacing
+from pend.formats import rows
 from pend.profile.store import Profile, checked_word
 from pend.shapes.symbol import Symbol
 

@@ -13,11 +13,11 @@ from typing import Any
 import msgpack
 import numpy as np
 
-from pend.errors import PendError
-from pend.ink.types import Ink
-from pend.paths import data_dir
+from pend.core.errors import PendError
+from pend.core.ink import Ink
+from pend.core.lesson import Lesson, Mark, tidy
+from pend.core.paths import data_dir
 from pend.profile.database import Damaged, Database
-from pend.profile.lesson import Lesson, Mark, tidy
 from pend.shapes.symbol import Symbol
 
 LONGEST_WORD = 100

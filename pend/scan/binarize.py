@@ -8,7 +8,7 @@ from PIL import Image
 from scipy import ndimage
 from skimage.filters import threshold_otsu
 
-from pend.ink.faults import InkFault
+from pend.core.faults import InkFault
 from pend.scan.arcs import Floats, Mask, typical_spread
 from pend.scan.paper import NOT_WRITING, find_paper
 from pend.scan.rules import find_rules
@@ -22,14 +22,14 @@ _MOST_PIXELS = 16_000_000
 _AROUND = np.ones((3, 3), bool)
 
 
-class Sheet(NamedTuple):
+class BinaryPage(NamedTuple):
     mask: Mask
     """True for ink; only the written part of the picture."""
     scale: tuple[float, float]
     origin: tuple[int, int]
 
 
-def binarize(grey: Grey) -> Sheet | None:
+def binarize(grey: Grey) -> BinaryPage | None:
     """None for a picture of blank paper."""
     darkness = _darkness(grey)
     on_paper = find_paper(darkness)
@@ -63,7 +63,7 @@ def binarize(grey: Grey) -> Sheet | None:
     resized = np.asarray(written.resize((width, height), Image.Resampling.BICUBIC))
     mask = _ink(resized, faint, sure * 0.8, 2 * round(pen * scale / 2) + 3)
     mask = _without_specks(mask, 0.25 * (pen * scale) ** 2)
-    return Sheet(mask, (width / written.width, height / written.height), (left, top))
+    return BinaryPage(mask, (width / written.width, height / written.height), (left, top))
 
 
 def _darkness(grey: Grey) -> Grey:

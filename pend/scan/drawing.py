@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pend.ink.types import Ink
+from pend.core.ink import Ink
 from pend.scan.arcs import Floats, Mask
 from pend.scan.order import recover_traces
 

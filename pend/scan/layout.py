@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pend.ink.types import MS, Trace
+from pend.core.ink import MS, Trace
 from pend.pages.columns import by_columns
 from pend.pages.drawings import find_drawings
-from pend.pages.lines import Line, find_lines
+from pend.pages.lines import TextLine, find_lines
 from pend.pages.outline import Outline, outline_of
 
 _SHORT_LINE = 9.0  # in heights of an x: less than two lines of two words could be
@@ -24,7 +24,7 @@ def text_lines(traces: list[Trace]) -> list[list[Trace]]:
     return [[traces[n] for n in line.traces] for line in by_columns(outline, lines, timely=False)]
 
 
-def _lines(traces: list[Trace]) -> tuple[Outline, list[Line]] | None:
+def _lines(traces: list[Trace]) -> tuple[Outline, list[TextLine]] | None:
     outline = outline_of(traces) if len(traces) > 1 else None
     if outline is None or max(np.ptp(outline.x), 2 * np.ptp(outline.y)) < _SHORT_LINE:
         return None
@@ -33,7 +33,7 @@ def _lines(traces: list[Trace]) -> tuple[Outline, list[Line]] | None:
     return outline, find_lines(outline, writing, timely=False)
 
 
-def _parted(traces: list[Trace], outline: Outline, lines: list[Line]) -> list[Trace]:
+def _parted(traces: list[Trace], outline: Outline, lines: list[TextLine]) -> list[Trace]:
     """Cuts each trace that has letters on two lines, halfway between its visits to them."""
     if len(lines) < 2:
         return traces

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import expit
 
-from pend.ink.faults import InkFault
-from pend.ink.types import Trace
-from pend.scan import habits
+from pend.core.faults import InkFault
+from pend.core.ink import Trace
+from pend.scan import order_model
 from pend.scan.arcs import Arcs, Floats, Mask, find_arcs
 from pend.scan.paper import NOT_WRITING
 from pend.scan.postman import Costs, cheapest_trails
@@ -21,20 +21,20 @@ def recover_traces(mask: Mask) -> list[Trace]:
     arcs = find_arcs(mask)
     if len(arcs.first) > 2 * _MOST_ARCS:
         raise InkFault(NOT_WRITING)
-    options = habits.choices(arcs)
-    passes, links = habits.odds(options)
+    options = order_model.choices(arcs)
+    passes, links = order_model.odds(options)
     # With these costs, the cheapest tour is the one with the fewest expected mistakes.
     chance = expit(passes)
     costs = Costs(
-        skip=chance[:, habits.WALKED] - 0.5,
-        start=0.5 - chance[:, habits.START],
-        lift=0.5 - chance[:, habits.LIFT],
+        skip=chance[:, order_model.WALKED] - 0.5,
+        start=0.5 - chance[:, order_model.START],
+        lift=0.5 - chance[:, order_model.LIFT],
         needed=needed(arcs),
         before=options.before,
         after=options.after,
         link=0.5 - expit(links),
     )
-    turn = arcs.points[arcs.first, 0] / arcs.size + passes[:, habits.DELAY]
+    turn = arcs.points[arcs.first, 0] / arcs.size + passes[:, order_model.DELAY]
     trails = sorted(cheapest_trails(costs), key=lambda trail: turn[trail[0]])
     return [_straight_lines(arcs, trail) for trail in trails]
 

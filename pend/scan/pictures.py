@@ -8,9 +8,9 @@ from itertools import accumulate
 import numpy as np
 from PIL import Image, ImageOps
 
-from pend.ink import limits
-from pend.ink.faults import CUT_OFF, InkFault
-from pend.ink.types import MS, Ink, Trace
+from pend.core import limits
+from pend.core.faults import CUT_OFF, InkFault
+from pend.core.ink import MS, Ink, Trace
 from pend.scan.binarize import Grey, binarize
 from pend.scan.layout import text_lines
 from pend.scan.order import recover_traces

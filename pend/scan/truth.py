@@ -5,8 +5,8 @@ from scipy.spatial import cKDTree
 
 from pend.scan.arcs import Arcs, Floats
 from pend.scan.drawing import STEP, evenly
-from pend.scan.habits import Choices
 from pend.scan.order import needed
+from pend.scan.order_model import Choices
 from pend.scan.postman import Costs, cheapest_trails
 
 _BETWEEN_TRACES = 1000.0

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pend.events import Box
+from pend.core.events import Box
 from pend.shapes.geometry import (
     Points,
     box_of,

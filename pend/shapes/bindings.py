@@ -6,10 +6,10 @@ from functools import cache, cached_property
 from importlib.resources import files
 from typing import NamedTuple
 
-from pend.config import config_error, load_config
-from pend.errors import PendError
-from pend.events import KEYS
-from pend.paths import config_dir
+from pend.core.errors import PendError
+from pend.core.events import KEYS
+from pend.core.paths import config_dir
+from pend.core.settings import config_error, load_config
 from pend.shapes.grammar import Grammar
 from pend.shapes.parser import Sieve, rules_of
 from pend.shapes.symbol import ACTION

@@ -13,15 +13,15 @@ from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple, TypeGuard
 
-from pend.shapes.primitives import ATTRIBUTES, MEASURES, QUICK_ATTRIBUTES, Figure, Piece, ratio
+from pend.shapes.primitives import ATTRIBUTES, MEASURES, QUICK_ATTRIBUTES, Figure, Primitive, ratio
 from pend.shapes.surroundings import SURROUNDINGS, Surroundings
 
 
 class Scope(NamedTuple):
     """What the names in a condition stand for."""
 
-    whole: Piece | Figure
-    parts: Mapping[str, Piece]
+    whole: Primitive | Figure
+    parts: Mapping[str, Primitive]
     surroundings: Surroundings
 
 

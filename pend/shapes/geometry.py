@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from pend.events import Box
-from pend.ink.types import Trace, X, Y
-from pend.jit import kernel
+from pend.core.events import Box
+from pend.core.ink import Trace, X, Y
+from pend.core.jit import kernel
 
 Points = NDArray[np.complex128]
 

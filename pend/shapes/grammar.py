@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pend.errors import PendError
+from pend.core.errors import PendError
 from pend.shapes.conditions import Condition, condition
 
 INK, LIFT = TERMINALS = ("ink", "lift")

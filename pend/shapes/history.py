@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pend.events import KEYS, Event, Gesture, Word, backspaced, joined, written_by
-from pend.ink.types import Trace
+from pend.core.events import KEYS, Event, Gesture, Word, backspaced, joined, written_by
+from pend.core.ink import Trace
 
 _MOST_ITEMS = 200
 _MOST_STEPS = 200

@@ -15,7 +15,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from pend.jit import kernel
+from pend.core.jit import kernel
 from pend.shapes.geometry import Points
 from pend.shapes.sketch import Sketch
 

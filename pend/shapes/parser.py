@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from pend.shapes.conditions import Condition, Scope
 from pend.shapes.grammar import INK, LIFT, Grammar, Rule
-from pend.shapes.primitives import Figure, Piece
+from pend.shapes.primitives import Figure, Primitive
 from pend.shapes.surroundings import Surroundings
 
 ACCEPTED = 0.5
@@ -75,7 +75,7 @@ class _Parse:
         self._surroundings = surroundings
         self._least = least
         self._grades: dict[tuple[str, int, int], float] = {}
-        self._pieces: dict[tuple[int, int], Piece] = {}
+        self._pieces: dict[tuple[int, int], Primitive] = {}
 
     def whole(self, rule: Rule) -> float:
         scope = Scope(self._figure, {}, self._surroundings)
@@ -108,7 +108,7 @@ class _Parse:
         relations = [c for c in conditions if c.labels]
         best = 0.0
 
-        def place(index: int, at: int, grade: float, parts: dict[str, Piece]) -> None:
+        def place(index: int, at: int, grade: float, parts: dict[str, Primitive]) -> None:
             nonlocal best
             if grade <= best:
                 return
@@ -138,7 +138,7 @@ class _Parse:
                 return 0.0
         return grade
 
-    def _piece(self, first: int, last: int) -> Piece:
+    def _piece(self, first: int, last: int) -> Primitive:
         if (first, last) not in self._pieces:
-            self._pieces[first, last] = Piece(self._figure, first, last)
+            self._pieces[first, last] = Primitive(self._figure, first, last)
         return self._pieces[first, last]

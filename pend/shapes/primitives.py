@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from pend.ink.types import MS, Trace
+from pend.core.ink import MS, Trace
 from pend.shapes.geometry import corners, extent, points_of, sweep
 
 _TOLERANCE = 0.025  # of the figure's size: a smaller bend is tremor
@@ -78,7 +78,7 @@ class Figure:
         return [(start, end) for start in starts for end in ends if start < end]
 
 
-class Piece:
+class Primitive:
     """The ink from one characteristic point to a later one."""
 
     def __init__(self, figure: Figure, first: int, last: int) -> None:
@@ -129,7 +129,7 @@ def ratio(a: float, b: float) -> float:
     return a / b if b else math.copysign(math.inf, a)
 
 
-QUICK_ATTRIBUTES: dict[str, Callable[[Piece | Figure], float]] = {
+QUICK_ATTRIBUTES: dict[str, Callable[[Primitive | Figure], float]] = {
     "left": lambda p: p.box[0],
     "top": lambda p: p.box[1],
     "right": lambda p: p.box[2],
@@ -144,7 +144,7 @@ QUICK_ATTRIBUTES: dict[str, Callable[[Piece | Figure], float]] = {
 }
 """What can be known of a whole figure without finding its characteristic points."""
 
-ATTRIBUTES: dict[str, Callable[[Piece], float]] = {
+ATTRIBUTES: dict[str, Callable[[Primitive], float]] = {
     **QUICK_ATTRIBUTES,
     "x0": lambda p: p.start.real,
     "y0": lambda p: p.start.imag,

@@ -8,7 +8,7 @@ trace in view if one comes in time.
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from pend.ink.types import Trace
+from pend.core.ink import Trace
 from pend.shapes.bindings import EDITS, Gestures
 from pend.shapes.parser import Match, matches
 from pend.shapes.primitives import Figure

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pend.events import Box
+from pend.core.events import Box
 from pend.shapes.geometry import Points, crossings, distance, overlap, shares, spaced, union
 from pend.shapes.primitives import Figure, ratio
 

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from pend.errors import PendError
-from pend.ink.types import Ink
+from pend.core.errors import PendError
+from pend.core.ink import Ink
 
 ACTION = re.compile(r"[a-z][a-z0-9-]{0,63}")
 """An action is only a name, which editors look up in a table. It is never a command."""

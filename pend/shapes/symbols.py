@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pend.events import Word
-from pend.ink.types import Ink
+from pend.core.events import Word
+from pend.core.ink import Ink
 from pend.shapes.geometry import Points, points_of
 from pend.shapes.machine import acceptance
 from pend.shapes.sketch import Sketch

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pend.events import Box
-from pend.ink.types import Trace
+from pend.core.events import Box
+from pend.core.ink import Trace
 from pend.shapes.geometry import Points
 
 NAMES = ("scratch-out", "backspace", "newline", "space", "tab", "undo")

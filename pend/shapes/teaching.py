@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from pend.errors import PendError
-from pend.events import Word
-from pend.ink.types import Ink
+from pend.core.errors import PendError
+from pend.core.events import Word
+from pend.core.ink import Ink
 from pend.shapes.bindings import configured
 from pend.shapes.geometry import extent, overlap, points_of, union
 from pend.shapes.primitives import Figure

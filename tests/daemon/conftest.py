@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from pend.ink.files import read_ink
+from pend.formats.files import read_ink
 from pend.motor.synthesis import write
 from tests.support.daemon import Daemon
 

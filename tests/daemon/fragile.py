@@ -7,7 +7,7 @@ POISON_X = 31337.0
 
 def main():
     from pend.cli.main import main
-    from pend.pipeline import Pipeline
+    from pend.engine.pipeline import Pipeline
 
     feed = Pipeline.feed
 

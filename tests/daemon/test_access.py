@@ -11,13 +11,13 @@ import msgpack
 import pytest
 import zmq
 
-from pend import keys
 from pend.cli.main import main
 from pend.client import Client, Unreachable
-from pend.config import Config, load_config
+from pend.core import keys
+from pend.core.errors import PendError
+from pend.core.protocol import runtime_dir, tcp_endpoints
+from pend.core.settings import Config, load_config
 from pend.daemon.child import private_folders
-from pend.errors import PendError
-from pend.protocol import runtime_dir, tcp_endpoints
 from tests.support.daemon import Daemon, events_until, next_event, rows_of
 
 

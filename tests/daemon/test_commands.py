@@ -10,7 +10,7 @@ import pytest
 
 from pend.cli.display import WordLines
 from pend.cli.main import COMMANDS, main
-from pend.ink.files import write_ink
+from pend.formats.files import write_ink
 from tests.support.daemon import PEND, wait_for
 
 

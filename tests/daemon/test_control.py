@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pend.client import Refused
+from pend.core.protocol import MESSAGE_BYTES
 from pend.daemon import limits
-from pend.protocol import MESSAGE_BYTES
 from tests.support.daemon import events_until, next_event, rows_of, wait_for
 
 

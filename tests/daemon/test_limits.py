@@ -9,13 +9,13 @@ import pytest
 import zmq
 import zmq.asyncio
 
+from pend.core.events import Word
+from pend.core.ink import Ink
 from pend.daemon import limits
 from pend.daemon.control import Control
 from pend.daemon.log import Allowance, QuietHandler
 from pend.daemon.publisher import Publisher
 from pend.daemon.transcript import Transcript
-from pend.events import Word
-from pend.ink.types import Ink
 
 STATUS = msgpack.packb({"v": 1, "op": "status"})
 

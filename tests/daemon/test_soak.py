@@ -19,7 +19,7 @@ import pytest
 import zmq
 
 from pend.client import Refused
-from pend.ink.types import Ink
+from pend.core.ink import Ink
 from tests.daemon import fragile
 from tests.support.daemon import Daemon, events_until, next_event, rows_of, wait_for, words_of
 from tests.support.tablet_firmware import poses_of

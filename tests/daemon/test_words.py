@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 import zmq
 
-from pend.ink.files import write_ink
-from pend.ink.types import MS, Ink
-from pend.playback import play
-from pend.reading.pen import MOST_TRACE_SAMPLES
+from pend.apps.playback import play
+from pend.core.ink import MS, Ink
+from pend.formats.files import write_ink
+from pend.motor.traces import MOST_TRACE_SAMPLES
 from tests.support.daemon import events_until, next_event, rows_of, words_of
 
 

@@ -6,12 +6,12 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from pend.evaluation.pages import in_order, single_lines, stacked
-from pend.ink.files import read_ink
-from pend.ink.traces import bounds
-from pend.ink.types import Ink
+from pend.core.ink import Ink
+from pend.formats.files import read_ink
+from pend.formats.traces import bounds
 from pend.motor.synthesis import write
 from pend.pages import in_writing_order
+from pend.tools.evaluation.pages import in_order, single_lines, stacked
 
 TEXT = ["minutes of the meeting", "bring paper and ink", "then write it all down", "keep a copy"]
 

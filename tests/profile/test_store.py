@@ -8,18 +8,18 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from pend.errors import PendError
+from pend.core.errors import PendError
+from pend.core.lesson import Lesson, Mark
 from pend.motor.synthesis import write
-from pend.profile.lesson import Lesson, Mark
 from pend.profile.store import Profile
 from pend.shapes.symbol import Symbol
 
 TEACH_FOR_EVER = """
 import sys
 import numpy as np
-from pend.errors import PendError
-from pend.ink.types import Ink
-from pend.profile.lesson import Lesson
+from pend.core.errors import PendError
+from pend.core.ink import Ink
+from pend.core.lesson import Lesson
 from pend.profile.store import Profile
 
 for n in range(5000):

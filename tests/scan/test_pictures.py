@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageOps
 
-from pend.errors import PendError
-from pend.evaluation.distance import edits
-from pend.evaluation.pages import single_lines, stacked
-from pend.evaluation.scans import picture_of
-from pend.ink import limits
-from pend.ink.files import read_ink
+from pend.core import limits
+from pend.core.errors import PendError
+from pend.formats.files import read_ink
 from pend.motor.synthesis import write
 from pend.scan.drawing import draw, recovered
 from pend.scan.order import recover_traces
 from pend.scan.truth import followed
+from pend.tools.evaluation.distance import edits
+from pend.tools.evaluation.pages import single_lines, stacked
+from pend.tools.evaluation.scans import picture_of
 from tests.support.ink_files import read
 
 TEXT = "bring paper and some ink\nthen write it all down\nand keep a good copy"

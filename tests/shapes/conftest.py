@@ -2,13 +2,13 @@ from itertools import islice
 
 import pytest
 
-from pend.ink.files import read_ink
+from pend.formats.files import read_ink
 
 
 @pytest.fixture(scope="session")
 def words(data, recognizer):
     """Real words that the model reads, alone and side by side."""
-    from pend.evaluation.shapes import in_a_row
+    from pend.tools.evaluation.shapes import in_a_row
 
     found = []
     for ink in islice(read_ink(data / "benchmark/dev-words.jsonl.xz"), 0, None, 7):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pend.evaluation.shapes import in_a_row
-from pend.ink.types import Ink
+from pend.core.ink import Ink
 from pend.shapes.primitives import Figure
 from pend.shapes.synthetic import draw
+from pend.tools.evaluation.shapes import in_a_row
 
 
 def line(*corners, ms=0.0):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pend.ink.types import Ink
+from pend.core.ink import Ink
 from pend.shapes.symbol import Symbol
 from tests.shapes.pages import line
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pend.ink.files import write_ink
+from pend.formats.files import write_ink
 from tests.shapes.pages import page, said
 from tests.shapes.signs import drawing
 from tests.support.commands import pend

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from pend import Recognizer
-from pend.errors import PendError
-from pend.events import final_text, final_words
-from pend.ink.files import read_ink, write_ink
-from pend.ink.types import Ink
+from pend.core.errors import PendError
+from pend.core.events import final_text, final_words
+from pend.core.ink import Ink
+from pend.formats.files import read_ink, write_ink
 from pend.shapes.history import History
 from tests.shapes.pages import configure, line, page, said
 from tests.support.commands import pend

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pend.errors import PendError
-from pend.ink.files import read_ink
+from pend.core.errors import PendError
+from pend.formats.files import read_ink
 from pend.shapes.bindings import shipped_grammar
 from pend.shapes.grammar import Grammar
 from pend.shapes.parser import matches

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from pend.evaluation import shapes
-from pend.ink.files import read_ink
-from pend.ink.types import Ink
+from pend.core.ink import Ink
+from pend.formats.files import read_ink
 from pend.motor.synthesis import write
 from pend.shapes.bindings import Gestures, shipped_grammar
 from pend.shapes.parser import Sieve, matches, rules_of
 from pend.shapes.primitives import Figure
 from pend.shapes.synthetic import NAMES, WAYS, draw
+from pend.tools.evaluation import shapes
 from tests.shapes.pages import line
 from tests.support.ink import benchmark
 

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from pend import Recognizer
-from pend.evaluation import shapes
-from pend.events import Gesture, final_text
-from pend.ink.files import write_ink
-from pend.ink.types import Ink
+from pend.core.events import Gesture, final_text
+from pend.core.ink import Ink
+from pend.formats.files import write_ink
 from pend.profile.store import Profile
 from pend.shapes.primitives import Figure
 from pend.shapes.symbols import Symbols
 from pend.shapes.synthetic import draw
+from pend.tools.evaluation import shapes
 from tests.shapes.pages import page, said
 from tests.shapes.signs import drawing, symbol
 from tests.support.commands import pend

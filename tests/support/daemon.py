@@ -11,8 +11,8 @@ from unittest import mock
 
 import zmq
 
+from pend.apps.playback import as_rows
 from pend.client import Client, Unreachable
-from pend.playback import as_rows
 
 PATIENCE = 150
 """Seconds. Generous, since the first daemon on a machine compiles the recogniser."""

@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from pend.ink.files import read_ink
-from pend.ink.types import Ink
+from pend.core.ink import Ink
+from pend.formats.files import read_ink
 
 
 @cache

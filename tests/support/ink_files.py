@@ -5,7 +5,7 @@ import zipfile
 
 import numpy as np
 
-from pend.ink.files import read_ink
+from pend.formats.files import read_ink
 
 POINTS = [[[1.5, 20, 0], [3, 40.25, 10]], [[50, 6, 200]]]
 

@@ -5,9 +5,9 @@ from itertools import groupby, product
 
 import numpy as np
 
-from pend.allographs.alphabet import BLANK, CLASSES, NAMES, NUMBER, SPACE, spelling
-from pend.allographs.network import NEVER
 from pend.motor.strokes import PEN_UP, Strokes
+from pend.readers.network.network import NEVER
+from pend.text.script import BLANK, CLASSES, NAMES, NUMBER, SPACE, spelling
 
 
 def lattice(*frames):

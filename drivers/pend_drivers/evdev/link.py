@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 
-from pend_drivers.captures import evemu
-from pend_drivers.evdev import codes
+from pend_drivers.evdev import codes, evemu
 from pend_drivers.evdev.decoder import EvdevDecoder, Event, is_absolute_mouse, is_pen
 from pend_drivers.evdev.node import EventNode
 from pend_drivers.types import DeviceError, Sample, Settings

@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pend_drivers.captures import hid_recorder
 from pend_drivers.clock import Clock
+from pend_drivers.hid import hid_recorder
 from pend_drivers.hid.decoder import HidDecoder
 from pend_drivers.types import DeviceError, Identity, Sample, Settings
 

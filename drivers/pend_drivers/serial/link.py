@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import serial
 
-from pend_drivers.captures import serial_log
+from pend_drivers.serial import serial_log
 from pend_drivers.serial.base import Model, SerialDecoder, Step
 from pend_drivers.types import Identity, Sample
 

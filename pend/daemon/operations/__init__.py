@@ -3,9 +3,9 @@
 import pkgutil
 from importlib import import_module
 
+from pend.core.errors import PendError
 from pend.daemon.core import Daemon
 from pend.daemon.log import whereabouts
-from pend.errors import PendError
 
 
 def attach_all(daemon: Daemon) -> None:

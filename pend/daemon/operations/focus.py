@@ -1,9 +1,9 @@
 """`claim`, `release` and `context`: where the words go, and what stands there."""
 
+from pend.core.protocol import MESSAGE_BYTES, Message
 from pend.daemon import limits
 from pend.daemon.core import Daemon
 from pend.daemon.requests import Refusal, Request
-from pend.protocol import MESSAGE_BYTES, Message
 
 
 def attach(daemon: Daemon) -> None:

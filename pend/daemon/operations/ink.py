@@ -2,12 +2,12 @@
 
 import asyncio
 
+from pend.core.protocol import Message
 from pend.daemon import limits
 from pend.daemon.control import Answer
 from pend.daemon.core import Daemon
 from pend.daemon.requests import Refusal, Request, Row
 from pend.daemon.source import CLIENT_PATIENCE_S, Source
-from pend.protocol import Message
 
 _SLICE = 256
 """Samples read at a stretch; then other pens and clients have their turn."""

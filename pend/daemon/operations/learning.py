@@ -9,16 +9,16 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
 
+from pend.core.errors import PendError
+from pend.core.events import Word
+from pend.core.ink import Ink
+from pend.core.lesson import Lesson, tidy
+from pend.core.protocol import Message
 from pend.daemon.core import Daemon
 from pend.daemon.requests import Request
-from pend.errors import PendError
-from pend.events import Word
-from pend.ink.types import Ink
-from pend.profile.follow import Follower
-from pend.profile.learnt import key_of
-from pend.profile.lesson import Lesson, tidy
-from pend.profile.teaching import teach, warm_up
-from pend.protocol import Message
+from pend.engine.profile_watcher import ProfileWatcher
+from pend.engine.teaching import teach, warm_up
+from pend.readers.network.adaptation import key_of
 
 T = TypeVar("T")
 
@@ -42,8 +42,8 @@ class _Learner:
         self._studying: asyncio.Task[None] | None = None
 
     @property
-    def _follower(self) -> Follower:
-        return Follower.of(self._daemon.recognizer)
+    def _follower(self) -> ProfileWatcher:
+        return ProfileWatcher.of(self._daemon.recognizer)
 
     async def correct(self, _: Word, ink: Ink, text: str) -> Message:
         lesson = Lesson(ink, tidy(text), "correction")
@@ -90,7 +90,13 @@ class _Learner:
 
     async def _ask_student(self) -> tuple[str, list[int], bytes]:
         student = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", "pend.profile.student", self._follower.profile.folder),
+            *(
+                sys.executable,
+                "-P",
+                "-m",
+                "pend.engine.adapt_worker",
+                self._follower.profile.folder,
+            ),
             stdin=asyncio.subprocess.DEVNULL,
             stdout=asyncio.subprocess.PIPE,
             stderr=asyncio.subprocess.DEVNULL,

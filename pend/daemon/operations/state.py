@@ -2,9 +2,9 @@
 
 import asyncio
 
+from pend.core.protocol import Message
 from pend.daemon.core import Daemon
 from pend.daemon.requests import Request
-from pend.protocol import Message
 
 
 def attach(daemon: Daemon) -> None:

@@ -1,9 +1,9 @@
 """`since` and `correct`: words that were published before."""
 
+from pend.core.protocol import Message
 from pend.daemon import limits
 from pend.daemon.core import Daemon
 from pend.daemon.requests import Refusal, Request
-from pend.protocol import Message
 
 
 def attach(daemon: Daemon) -> None:

@@ -5,20 +5,17 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from pend_drivers.serial.link import SerialLink
 from pend_drivers.tracker import Tracker
 from pend_drivers.types import Link, Sample
 
-from pend.config import Writing
+from pend.core.settings import Writing
+from pend.daemon.core import Daemon
 from pend.daemon.log import whereabouts
 from pend.daemon.tablets.grab import Grab
-from pend.daemon.tablets.pens import Opened, Pen, size_text
+from pend.daemon.tablets.pens import Opened, PenDevice, size_text
 from pend.daemon.tablets.switch import Switch
-
-if TYPE_CHECKING:
-    from pend.daemon.core import Daemon
 
 _LIGHTEST_TOUCH = 1e-3
 _NAP_MS = 20.0
@@ -32,14 +29,14 @@ def now_ms() -> float:
     return time.monotonic() * 1000
 
 
-class Connection:
+class TabletConnection:
     def __init__(
         self,
-        daemon: "Daemon",
-        pen: Pen,
+        daemon: Daemon,
+        pen: PenDevice,
         opened: Opened,
         settings: Writing,
-        on_loss: Callable[["Connection"], None],
+        on_loss: Callable[["TabletConnection"], None],
     ) -> None:
         self.pen = pen
         self.since_ms = now_ms()

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 from pend_drivers.discovery import Node, find_nodes, pens_among
 from pend_drivers.types import DeviceError
 
-from pend.config import load_config
+from pend.core.settings import load_config
+from pend.daemon.core import Daemon
 from pend.daemon.log import log
-from pend.daemon.tablets.connection import Connection, now_ms
+from pend.daemon.tablets.connection import TabletConnection, now_ms
 from pend.daemon.tablets.hotplug import Hotplug
-from pend.daemon.tablets.pens import FoundPen, NamedNode, NamedPort, Pen, explain, is_absent
+from pend.daemon.tablets.pens import FoundPen, NamedNode, NamedPort, PenDevice, explain, is_absent
 from pend.daemon.tablets.specs import chosen_specs
 
 if TYPE_CHECKING:
-    from pend.daemon.core import Daemon
     from pend.daemon.tablets.session import Session
 
 _SETTLE_S = 0.2  # a tablet's nodes appear one by one
@@ -27,7 +27,7 @@ _LINGER_S = 10.0  # a pen that returns so soon continues its word
 
 
 class Tablets:
-    def __init__(self, daemon: "Daemon", specs: Sequence[str]) -> None:
+    def __init__(self, daemon: Daemon, specs: Sequence[str]) -> None:
         self._daemon = daemon
         self._config = load_config()
         self._specs = chosen_specs(specs, self._config)
@@ -37,7 +37,7 @@ class Tablets:
             for spec in self._specs
             if spec.driver != "auto"
         ]
-        self._connections: dict[Hashable, Connection] = {}
+        self._connections: dict[Hashable, TabletConnection] = {}
         self._troubles: dict[str, str] = {}
         self._names: set[str] = set()
         self._armed = self._config.writing.mode != "toggle"
@@ -87,7 +87,7 @@ class Tablets:
             self._shown = not paused
             self._show("The pen is the pointer" if paused else "The pen writes")
 
-    def _permit(self, connection: Connection) -> None:
+    def _permit(self, connection: TabletConnection) -> None:
         connection.locked = self._lock is not None
         connection.allow(not self._daemon.paused and (connection.pen.named or self._armed))
 
@@ -158,7 +158,7 @@ class Tablets:
         ]:
             yield from (Path(path).absolute(), Path(os.path.realpath(path)))
 
-    def _wanted(self, nodes: list[Node]) -> Iterator[tuple[Hashable, Pen]]:
+    def _wanted(self, nodes: list[Node]) -> Iterator[tuple[Hashable, PenDevice]]:
         taken = set()
         for pen in self._named:
             node = pen.find(nodes) if isinstance(pen, NamedNode) else None
@@ -170,7 +170,7 @@ class Tablets:
             if found[0].tablet not in taken and not candidate.settings.ignore:
                 yield tuple(found), candidate
 
-    def _connect(self, key: Hashable, pen: Pen, nodes: list[Node]) -> bool:
+    def _connect(self, key: Hashable, pen: PenDevice, nodes: list[Node]) -> bool:
         """Returns False if it failed in a way whose end no file event will tell."""
         try:
             opened = pen.open(nodes, now_ms())
@@ -186,12 +186,12 @@ class Tablets:
             return is_absent(error) or isinstance(error, PermissionError | DeviceError)
         self._troubles.pop(pen.name, None)
         log.info("%s: opened %s", pen.name, opened.links[0].identity.name)
-        connection = Connection(self._daemon, pen, opened, self._config.writing, self._lost)
+        connection = TabletConnection(self._daemon, pen, opened, self._config.writing, self._lost)
         self._connections[key] = connection
         self._permit(connection)
         return True
 
-    def _lost(self, lost: Connection) -> None:
+    def _lost(self, lost: TabletConnection) -> None:
         self._connections = {key: c for key, c in self._connections.items() if c is not lost}
         lost.close()
         self._daemon.open_source(lost.pen.name).describe(state="unplugged", setup=None)

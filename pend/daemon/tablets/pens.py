@@ -15,7 +15,7 @@ from pend_drivers.serial.base import SerialDecoder
 from pend_drivers.serial.link import SerialLink
 from pend_drivers.types import DeviceError, Identity, Link, Settings, Surface
 
-from pend.config import Config, tablet_settings
+from pend.core.settings import Config, tablet_settings
 from pend.daemon.tablets.specs import Spec
 
 SERIAL_NAMES = Path("/dev/serial/by-id")
@@ -28,7 +28,7 @@ class Opened(NamedTuple):
     pointers: list[Node]
 
 
-class Pen(ABC):
+class PenDevice(ABC):
     name: str
     """As a source of the daemon."""
     driver: str
@@ -39,7 +39,7 @@ class Pen(ABC):
         """Raises OSError or DeviceError."""
 
 
-class FoundPen(Pen):
+class FoundPen(PenDevice):
     """One that `auto` found. It is read in the best way that the user has the rights for."""
 
     named = False
@@ -56,7 +56,7 @@ class FoundPen(Pen):
         return _open(self.nodes, nodes, self.settings, ms)
 
 
-class NamedNode(Pen):
+class NamedNode(PenDevice):
     """Node numbers change with each plugging, so once seen it is known by what it is."""
 
     named = True
@@ -88,7 +88,7 @@ class NamedNode(Pen):
         return _open([node], nodes, settings, ms)
 
 
-class NamedPort(Pen):
+class NamedPort(PenDevice):
     named = True
 
     def __init__(self, spec: Spec, config: Config) -> None:
@@ -120,7 +120,7 @@ def is_absent(error: Exception) -> bool:
     return isinstance(error, OSError) and error.errno in (errno.ENOENT, errno.ENODEV, errno.ENXIO)
 
 
-def explain(error: Exception, pen: Pen) -> str:
+def explain(error: Exception, pen: PenDevice) -> str:
     """The cause and the cure."""
     if not isinstance(error, OSError):
         return str(error)

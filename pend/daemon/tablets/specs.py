@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from pend_drivers.serial import PROTOCOLS
 
-from pend.config import Config, config_error
-from pend.errors import PendError
+from pend.core.errors import PendError
+from pend.core.settings import Config, config_error
 
 _FORMS = (
     "use auto, none, hid:PATH, evdev:PATH or serial:PROTOCOL:PATH, "

@@ -4,7 +4,7 @@ from math import hypot
 
 from pend_drivers.types import LOWER, UPPER, Sample
 
-from pend.config import Writing
+from pend.core.settings import Writing
 
 _BUTTONS = {"any": LOWER | UPPER, "lower": LOWER, "upper": UPPER, "none": 0}
 _DOUBLE_CLICK_MS = 600.0  # from the first press to the second release

@@ -1,1 +1,0 @@
-"""From activity on the map to the lattice of allograph hypotheses."""

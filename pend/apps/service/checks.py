@@ -1,0 +1,203 @@
+"""The checks of `pend doctor`. None of them changes a setting or sends a byte to a tablet."""
+
+import grp
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pend_drivers.discovery import find_nodes, pens_among, pointers_of
+
+from pend.apps.service import units
+from pend.apps.service.survey import daemon_status
+from pend.core.errors import PendError
+from pend.core.protocol import runtime_dir
+from pend.core.settings import Config, config_path, load_config
+from pend.daemon.tablets.pens import FoundPen, is_readable
+from pend.daemon.tablets.specs import Spec, chosen_specs
+
+_RESTART = "systemctl --user restart pend"
+_JOURNAL = "journalctl --user -u pend"
+
+
+class Finding(NamedTuple):
+    text: str
+    cure: str | None = None
+    is_fault: bool = True
+    """With a cure but False: worth knowing, though pend may work as it is."""
+
+
+class Doctor:
+    def __init__(self) -> None:
+        self._config = Config()
+        self._specs: list[Spec] = []
+        self._settings_load = False
+
+    def examine(self) -> Iterator[tuple[str, Finding]]:
+        checks: dict[str, Callable[[], Iterator[Finding]]] = {
+            "settings": self._settings,
+            "udev rules": self._rules,
+            "permissions": self._permissions,
+            "service": self._service,
+            "sockets": self._sockets,
+            "model": self._model,
+            "typing": self._typing,
+        }
+        for subject, check in checks.items():
+            try:
+                for finding in check():
+                    yield subject, finding
+            except PendError as error:
+                yield subject, _split(str(error))
+            except OSError as error:
+                yield subject, Finding(f"{error.filename}: {error.strerror}", "check its rights")
+
+    @cached_property
+    def _status(self) -> dict[str, Any] | None:
+        return daemon_status()
+
+    @cached_property
+    def _service_state(self) -> str:
+        """Empty if the service is not installed, or systemd does not answer."""
+        installed = units.unit_path(units.DAEMON).exists()
+        return units.systemctl("is-active", units.DAEMON).stdout.strip() if installed else ""
+
+    def _settings(self) -> Iterator[Finding]:
+        self._config = load_config()
+        self._specs = chosen_specs([], self._config)
+        self._settings_load = True
+        yield Finding(str(config_path()) if config_path().exists() else "the defaults")
+
+    def _rules(self) -> Iterator[Finding]:
+        path = units.installed_rules()
+        if units.rules_are_current():
+            yield Finding(str(path))
+        else:
+            text = f"{path} is not this version's" if path else f"{units.RULES} is not installed"
+            yield Finding(text, units.rules_command(), is_fault=False)
+
+    def _permissions(self) -> Iterator[Finding]:
+        nodes = find_nodes()
+        pens = [FoundPen(found, self._config) for found in pens_among(nodes)]
+        cure = units.rules_command()
+        if units.rules_are_current():
+            cure = "plug it in again, logged in at this machine's own screen"
+        for pen in pens:
+            name = f"{pen.nodes[0].identity.name} ({pen.name})"
+            if pen.settings.ignore:
+                yield Finding(f"{name} is ignored, as the settings say")
+            elif not all(map(is_readable, pen.nodes)):
+                yield Finding(f"{name} cannot be read", cure)
+            elif not all(map(is_readable, pointers_of(pen.nodes, nodes))):
+                yield Finding(f"{name} cannot be grabbed, so writing would also click", cure)
+            else:
+                yield Finding(name)
+        named = [spec for spec in self._specs if spec.path]
+        yield from map(_named_device, named)
+        if not pens and not named:
+            cure = "plug in a tablet; a serial one must be named in the settings, as `sources`"
+            yield Finding("no pen was found", cure, is_fault=False)
+
+    def _service(self) -> Iterator[Finding]:
+        path = units.unit_path(units.DAEMON)
+        if not path.exists():
+            yield Finding("not installed", "pend service install", is_fault=not self._status)
+            return
+        text = path.read_text(encoding="utf-8", errors="surrogateescape")
+        if text != units.unit_text(units.DAEMON, self._config):
+            yield Finding(f"{path} is for another pend or other settings", "pend service install")
+        state = self._service_state
+        if not state:
+            yield Finding("systemd does not answer", "run `pend serve` yourself", not self._status)
+        elif state != "active" and self._status and self._status["state"] != "starting":
+            cure = f"stop the `pend serve` that runs outside it, then {_RESTART}"
+            yield Finding(state, cure, is_fault=False)
+        elif state not in ("active", "activating"):
+            yield Finding(state, f"{_RESTART}; if it stops again, read `{_JOURNAL}`")
+        elif units.systemctl("is-enabled", units.DAEMON).returncode:
+            yield Finding("will not start at login", "systemctl --user enable pend")
+        else:
+            yield Finding(state)
+
+    def _sockets(self) -> Iterator[Finding]:
+        folder, status = runtime_dir(), self._status
+        if status is None:
+            cure = _RESTART if self._service_state else "pend serve"
+            yield Finding(f"no daemon answers in {folder}", cure)
+            return
+        if not (folder / "events").is_socket():
+            yield Finding(f"{folder / 'events'} has been removed", "restart the daemon")
+        elif status["state"] == "starting":
+            yield Finding("the daemon is starting", "wait; a first start takes longest", False)
+        elif status["holds"]:
+            yield Finding(f"the daemon is paused: {status['holds'][0]}", "unlock the screen", False)
+        elif not status["writing"]:
+            hold = self._config.writing.mode == "hold" and status["state"] == "ready"
+            cure = "hold the pen's button" if hold else "pend resume"
+            yield Finding("the daemon answers, but the pen is a pointer for now", cure, False)
+        else:
+            yield Finding(f"the daemon answers in {folder}")
+        for source in status["sources"]:
+            if trouble := source.get("error") or source.get("warning"):
+                yield _split(f"{source['name']}: {trouble}")
+        for fault in status["faults"]:
+            yield Finding(f"{fault['name']}: {fault['message']}", f"read `{_JOURNAL}`", False)
+
+    def _model(self) -> Iterator[Finding]:
+        if self._status and self._status["language"]:
+            yield Finding(f"loaded by the daemon, for {self._status['language']}")
+            return
+        if not self._settings_load:
+            yield Finding("not checked", "mend the settings first", is_fault=False)
+            return
+        try:
+            from pend.core.jit import on_compiling
+            from pend.engine.recognizer import Recognizer
+
+            recognizer = Recognizer(language=self._config.language)
+            notice = "pend: compiling the recogniser; that happens only once"
+            with on_compiling(lambda: print(notice, file=sys.stderr)):
+                recognizer.warm_up()
+        except PendError:
+            raise
+        except Exception as error:  # whatever a broken install raises
+            yield Finding(f"does not load: {type(error).__name__}: {error}", "install pend again")
+        else:
+            yield Finding(f"loads, for {recognizer.language}")
+
+    def _typing(self) -> Iterator[Finding]:
+        if not units.unit_path(units.TYPIST).exists():
+            yield Finding(
+                "only editors with a plugin get words", "pend service install --type", False
+            )
+            return
+        from pend.apps.typing.backends import diagnose
+
+        way = diagnose()
+        if units.systemctl("is-active", units.TYPIST).returncode:
+            yield Finding(f"{units.TYPIST} is not running", "systemctl --user restart pend-type")
+        else:
+            yield Finding(f"through {way}")
+
+
+def _named_device(spec: Spec) -> Finding:
+    path = Path(spec.path)
+    if not path.exists():
+        return Finding(f"{path} is not there", "plug it in; `pend devices --all` lists the paths")
+    if os.access(path, os.R_OK | os.W_OK):
+        return Finding(spec.text)
+    cure = f"sudo setfacl -m u:$USER:rw {path}  # until it is unplugged"
+    if spec.driver == "serial" and path.stat().st_gid:
+        with suppress(KeyError):
+            group = grp.getgrgid(path.stat().st_gid).gr_name
+            cure = f"sudo usermod -aG {group} $USER  # then restart the computer"
+    return Finding(f"{path} cannot be opened", cure)
+
+
+def _split(message: str) -> Finding:
+    """pend's errors end in their cure."""
+    cause, _, cure = message.rpartition("; ")
+    return Finding(cause, cure) if cause else Finding(message, "mend that, and try again")

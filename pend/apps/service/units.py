@@ -1,0 +1,106 @@
+"""The systemd user units and the udev rules, as they should stand on this machine."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+from pend.core.errors import PendError
+from pend.core.paths import config_dir
+from pend.core.settings import Config
+
+DAEMON, TYPIST = "pend.service", "pend-type.service"
+RULES = "70-pend.rules"
+RULES_FOLDERS = [
+    Path(top, "udev/rules.d") for top in ("/etc", "/run", "/usr/local/lib", "/usr/lib")
+]
+
+_OURS = "# `pend service install` rewrites this file"
+_PACKAGE = Path(__file__).resolve().parents[2]
+
+
+def shipped(name: str) -> Path:
+    """In the wheel the files are inside the package; in a checkout, beside it."""
+    inside = _PACKAGE / "systemd" / name
+    return inside if inside.exists() else _PACKAGE.parent / "systemd" / name
+
+
+def unit_path(name: str) -> Path:
+    return config_dir().parent / "systemd" / "user" / name
+
+
+def unit_text(name: str, config: Config) -> str:
+    """The shipped unit, with the path of this pend and the folders that this user has chosen."""
+    text = shipped(name).read_text(encoding="utf-8")
+    script = Path(sys.executable).with_name("pend")
+    command = [str(script)] if script.exists() else [sys.executable, "-P", "-m", "pend"]
+    environment = [
+        f"Environment={_quoted(f'{variable}={os.environ[variable]}')}\n"
+        for variable in ("XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME")
+        if os.environ.get(variable)
+    ]
+    start = "".join(environment) + "ExecStart=" + " ".join(map(_quoted, command))
+    text = text.replace("ExecStart=/usr/bin/env pend", start)
+    if name == DAEMON and config.daemon.tcp:
+        text = text.replace("=AF_UNIX", "=AF_UNIX AF_INET AF_INET6 AF_NETLINK")
+    return text
+
+
+def write_unit(name: str, config: Config) -> Path:
+    path = _own_path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(unit_text(name, config), encoding="utf-8", errors="surrogateescape")
+    return path
+
+
+def remove_unit(name: str) -> Path | None:
+    path = _own_path(name)
+    if not path.exists():
+        return None
+    systemctl("disable", "--now", name)
+    for link in path.parent.glob(f"*.wants/{name}"):  # left behind if systemd did not answer
+        link.unlink()
+    path.unlink()
+    return path
+
+
+def installed_rules() -> Path | None:
+    return next((folder / RULES for folder in RULES_FOLDERS if (folder / RULES).exists()), None)
+
+
+def rules_are_current() -> bool:
+    path = installed_rules()
+    return path is not None and path.read_bytes() == shipped(RULES).read_bytes()
+
+
+def rules_command() -> str:
+    """The one step that needs root."""
+    script = (
+        f"install -Dm644 {shlex.quote(str(shipped(RULES)))} {RULES_FOLDERS[0] / RULES}"
+        " && udevadm control --reload && udevadm trigger -s input -s hidraw"
+    )
+    return f"sudo sh -c {shlex.quote(script)}"
+
+
+def systemctl(*arguments: str) -> subprocess.CompletedProcess[str]:
+    command = ["systemctl", "--user", *arguments]
+    try:
+        return subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    except (OSError, subprocess.TimeoutExpired):
+        return subprocess.CompletedProcess(command, 1, "", "systemctl does not run here")
+
+
+def _own_path(name: str) -> Path:
+    path = unit_path(name)
+    if path.is_symlink() or (path.exists() and _OURS.encode() not in path.read_bytes()):
+        raise PendError(f"{path}: masked, or not written by pend; move it away and try again")
+    return path
+
+
+def _quoted(word: str) -> str:
+    word = word.replace("%", "%%")
+    if re.fullmatch(r"[\w/.=%+-]+", word):
+        return word
+    return '"' + re.sub(r'(["\\])', r"\\\1", word).replace("\n", r"\n") + '"'

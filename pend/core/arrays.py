@@ -1,0 +1,36 @@
+"""Array types, and versioned files of plain arrays: never pickles, and never half-written."""
+
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pend.core.errors import PendError
+from pend.core.output import replacing
+
+Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
+Indices = NDArray[np.int64]
+Arrays = dict[str, NDArray[Any]]
+
+
+def save_arrays(path: Path, version: int, arrays: Mapping[str, NDArray[Any]]) -> None:
+    named: dict[str, Any] = {"format_version": np.array(version), **arrays}
+    with replacing(path) as file:
+        np.savez_compressed(file, **named)
+
+
+def load_arrays(path: Path, version: int, cure: str) -> Arrays:
+    try:
+        with np.load(path, allow_pickle=False) as file:
+            arrays = dict(file)
+        found = int(arrays.pop("format_version"))
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise PendError(f"{path}: missing or damaged; {cure}") from error
+    if found != version:
+        raise PendError(f"{path}: format {found} is not one that this pend knows; upgrade pend")
+    return arrays

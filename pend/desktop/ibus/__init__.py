@@ -1,5 +1,0 @@
-"""Typing as an IBus engine, which GNOME and KDE need on Wayland."""
-
-from pend.desktop.ibus.engine import IBus
-
-__all__ = ["IBus"]

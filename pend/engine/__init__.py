@@ -1,0 +1,1 @@
+"""The line buffer, the pipeline, the recogniser and teaching."""

@@ -1,0 +1,155 @@
+"""What the ink finally says. It depends on the traces alone, never on when anyone looks.
+
+A trace is first *fresh*, until it is known which line it is on, then *open*. When a few words are
+open, all but the last *settle*: only a late dot or bar has them read again. A new line *closes*
+them. So the ink that is read at any time is short, however long the page.
+"""
+
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import replace
+
+from pend.engine.lines import Extent, LineGeometry, SmoothedTrace, judge
+from pend.motor.normalize import Normalization, WriterState
+from pend.readers.network.reader import Segment, WordResult, followed_by
+
+MOST_OPEN_TRACES = 120
+MOST_OPEN_SECONDS = 60  # of the pen on the tablet
+MOST_SETTLED_WORDS = 24
+
+# In units of the writing's size.
+_SETTLE_WIDTH = 14.0
+_LOOK_AGAIN = 6.0
+_UNDER_WAY = 3.0  # so much of the next word shows where the one before it ends
+_LEAD_IN = 3.0
+_ROWS_A_SECOND = 125
+
+ReadStretch = Callable[[Segment], tuple[list[WordResult], Normalization]]
+
+
+class LineBuffer:
+    """Every attribute is immutable, so that a shallow copy can look ahead."""
+
+    def __init__(self, read: ReadStretch) -> None:
+        self._read = read
+        self.hand = WriterState()
+        self.context = ""
+        """The text before the settled words."""
+        self.closed: tuple[WordResult, ...] = ()
+        """For the caller to take away."""
+        self.settled: tuple[WordResult, ...] = ()
+        self._open: tuple[SmoothedTrace, ...] = ()
+        self._fresh: tuple[SmoothedTrace, ...] = ()
+        self._line, self._line_number = LineGeometry(), 0
+        self._settle_at = _SETTLE_WIDTH
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.settled or self._open or self._fresh)
+
+    @property
+    def open_width(self) -> float:
+        return _width(self._open_extents())
+
+    def add(self, trace: SmoothedTrace) -> None:
+        if not self.is_open and self._line.traces:
+            self._line_number += not self._line.leads_to(trace)
+            self._line = LineGeometry()
+        self._fresh += (trace,)
+        self._place_fresh(final=False)
+        rows = sum(len(each.smooth) for each in self._open)
+        if len(self._open) >= MOST_OPEN_TRACES or rows >= MOST_OPEN_SECONDS * _ROWS_A_SECOND:
+            self._settle(everything=True)
+        elif self.open_width >= self._settle_at:
+            self._settle(everything=False)
+
+    def close(self) -> None:
+        if self._fresh:
+            self._place_fresh(final=True)
+        self._settle(everything=True)
+        self._close(len(self.settled))
+
+    def provisional_words(self, unfinished: SmoothedTrace | None = None) -> tuple[WordResult, ...]:
+        """The words not yet taken away, as they would be if the ink ended here."""
+        ahead = copy(self)
+        if unfinished:
+            ahead.add(unfinished)
+        ahead.close()
+        return ahead.closed
+
+    def resume_line(self) -> None:
+        """With all words closed: the next trace is on their line, wherever it begins."""
+        self._line = LineGeometry()
+
+    def _place_fresh(self, final: bool) -> None:
+        verdict = judge(self._line, self._fresh, final)
+        if verdict is None:
+            return
+        self._fresh = ()
+        for trace in verdict.same_line:
+            if not self._finishes_settled_word(trace):
+                self._open += (trace,)
+        if verdict.new_line:
+            self.close()
+            self._line, self._line_number = LineGeometry(), self._line_number + 1
+            self._open = tuple(verdict.new_line)
+        self._line = self._line.extended(verdict.new_line or verdict.same_line, self.hand)
+
+    def _finishes_settled_word(self, trace: SmoothedTrace) -> bool:
+        """Gives a late dot or bar to the settled word that it stands over, if there is one."""
+        if not self.settled or not self._open:
+            return False
+        x = self._line.measure([trace])[0].x
+        to_open = min(extent.left for extent in self._open_extents()) - x
+        if to_open <= 0:
+            return False
+        spans = [self._line.measure(word.traces) for word in self.settled]
+        apart = [min(max(e.left - x, x - e.right) for e in span) for span in spans]
+        if min(apart) >= to_open:
+            return False
+        i = apart.index(min(apart))
+        context = followed_by(self.context, [each.word for each in self.settled[:i]])
+        stretch = Segment((*self.settled[i].traces, trace), self.hand, context, one_word=True)
+        again = self._on_line(self._read(stretch)[0])
+        self.settled = (*self.settled[:i], *again, *self.settled[i + 1 :])
+        return True
+
+    def _settle(self, everything: bool) -> None:
+        if not self._open:
+            return
+        context = followed_by(self.context, [each.word for each in self.settled])
+        words, pose = self._read(Segment(self._open, self.hand, context, self._lead_in()))
+        count = len(words)
+        if not everything:
+            count -= 1 if _width(self._line.measure(words[-1].traces)) >= _UNDER_WAY else 2
+        if count > 0:
+            self.settled += self._on_line(words[:count])
+            staying = {trace for word in words[count:] for trace in word.traces}
+            self._open = tuple(trace for trace in self._open if trace in staying)
+            self.hand = self.hand.after(pose)
+            self._close(max(len(self.settled) - MOST_SETTLED_WORDS, 0))
+        self._settle_at = max(_SETTLE_WIDTH, self.open_width + _LOOK_AGAIN)
+
+    def _lead_in(self) -> tuple[SmoothedTrace, ...]:
+        if not self.settled:
+            return ()
+        traces = self.settled[-1].traces
+        extents = self._line.measure(traces)
+        edge = max(extent.right for extent in extents) - _LEAD_IN
+        return tuple(t for t, extent in zip(traces, extents, strict=True) if extent.right > edge)
+
+    def _close(self, count: int) -> None:
+        closing, self.settled = self.settled[:count], self.settled[count:]
+        self.closed += closing
+        self.context = followed_by(self.context, [each.word for each in closing])
+
+    def _on_line(self, words: Sequence[WordResult]) -> tuple[WordResult, ...]:
+        return tuple(WordResult(replace(w, line=self._line_number), traces) for w, traces in words)
+
+    def _open_extents(self) -> list[Extent]:
+        known = dict(zip(self._line.traces, self._line.extents, strict=True))
+        return [known.get(trace) or self._line.measure([trace])[0] for trace in self._open]
+
+
+def _width(extents: Sequence[Extent]) -> float:
+    return max(e.right for e in extents) - min(e.left for e in extents) if extents else 0.0

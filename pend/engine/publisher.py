@@ -1,0 +1,172 @@
+"""When words are published, and how a published word is put right."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from pend.core.events import Word
+from pend.core.ink import Ink, Trace
+from pend.engine.line_buffer import LineBuffer
+from pend.engine.symbols import SymbolBuffer
+from pend.motor.normalize import Normalization, WriterState
+from pend.readers.network.reader import NetworkReader, Segment, WordResult
+from pend.shapes.symbols import Symbols
+
+_GLANCE_WIDTH = 1.5  # new ink, in units of the writing's size, that is worth another look
+_RECENT_WORDS = 64
+_KEPT_READINGS = 40
+_LONG_TRACE = 5000  # samples
+
+
+class WordPublisher:
+    """Finished traces in, word events out.
+
+    A `live` reader publishes each word as soon as the next is under way. Any other waits until the
+    word has settled, which is less work; the final words are the same.
+    """
+
+    def __init__(
+        self,
+        skill: Callable[[], NetworkReader],
+        ids: Iterator[int],
+        live: bool = True,
+        symbols: Callable[[], Symbols] = Symbols,
+    ) -> None:
+        self._skill, self._ids, self.live = skill, ids, live
+        self._sheet = SymbolBuffer(LineBuffer(self._read), symbols)
+        self._shown: list[WordResult] = []
+        self._inks: dict[int, Ink] = {}
+        self._glanced_at = 0.0
+        self._readings: dict[
+            tuple[NetworkReader, Segment], tuple[list[WordResult], Normalization]
+        ] = {}
+
+    @property
+    def is_open(self) -> bool:
+        return self._sheet.is_open
+
+    @property
+    def hand(self) -> WriterState:
+        return self._sheet.hand
+
+    @property
+    def context(self) -> str:
+        """The text before the words that are not closed."""
+        return self._sheet.context
+
+    @context.setter
+    def context(self, text: str) -> None:
+        self._sheet.context = text
+
+    def add(self, samples: Trace, number: int, pause_ms: float = 0.0) -> list[Word]:
+        sheet = self._sheet
+        sheet.add(self._skill().written(samples, number, pause_ms))
+        events = self._publish(sheet.closed + sheet.settled)
+        width = sheet.open_width
+        self._glanced_at = min(self._glanced_at, width)
+        if self.live and width >= self._glanced_at + _GLANCE_WIDTH:
+            self._glanced_at = width
+            words = sheet.provisional_words()
+            # One letter after a gap may yet turn out to go on with the word before.
+            waiting = 1 if len(words[-1].word.text) > 1 else 2
+            events += self._publish(words[: max(len(words) - waiting, len(sheet.settled))])
+        return events
+
+    def publish_early(self, unfinished: Trace, number: int) -> list[Word]:
+        """Publishes the words before the one that a trace still being written has begun."""
+        if not self.live or not self._sheet.is_open:
+            return []
+        words = self._sheet.provisional_words(self._skill().written(unfinished, number))
+        return self._publish(words[:-1]) if words[-1].word.traces == (number,) else []
+
+    def flush(self) -> list[Word]:
+        """Publishes every word, and leaves them open."""
+        return self._publish(self._sheet.provisional_words(), complete=True)
+
+    def close(self) -> list[Word]:
+        self._sheet.close()
+        self._glanced_at = 0.0
+        self._readings.clear()
+        return self._publish(self._sheet.closed, complete=True)
+
+    def resume_line(self) -> None:
+        self._sheet.resume_line()
+
+    def preview(self, unfinished: Trace | None, number: int) -> Word | None:
+        """All that is not published as it now reads, as one word."""
+        written = None if unfinished is None else self._skill().written(unfinished, number)
+        shown = {each.word.traces for each in self._shown}
+        words = [each.word for each in self._sheet.provisional_words(written)]
+        news = [word for word in words if word.traces not in shown]
+        if not news:
+            return None
+        traces = {trace for word in news for trace in word.traces}
+        replaces = tuple(w.id for w, _ in self._shown if not traces.isdisjoint(w.traces))
+        return replace(_as_one(news), replaces=replaces)
+
+    def ink_of(self, word_id: int) -> Ink | None:
+        return self._inks.get(word_id)
+
+    def _read(self, stretch: Segment) -> tuple[list[WordResult], Normalization]:
+        """Previews, pauses and the settling ask for the same stretches, above all for late dots."""
+        skill, readings = self._skill(), self._readings
+        reading = readings.pop((skill, stretch), None) or skill.read(stretch)
+        if any(len(trace.samples) > _LONG_TRACE for trace in stretch.traces):
+            readings.clear()  # each preview of an endless scribble holds a copy of it
+        readings[skill, stretch] = reading
+        if len(readings) > _KEPT_READINGS:
+            del readings[next(iter(readings))]
+        return reading
+
+    def _publish(self, words: Sequence[WordResult], complete: bool = False) -> list[Word]:
+        """Makes the published words begin with `words`; if `complete`, also end with them."""
+        wanted = list(words)
+        if not complete:
+            covered = {trace for each in words for trace in each.word.traces}
+            wanted += [each for each in self._shown if covered.isdisjoint(each.word.traces)]
+        events = []
+        shown = self._shown
+        for place, each in enumerate(wanted):
+            if place < len(shown) and _same(shown[place].word, each.word):
+                continue
+            # An event can put one word in place of several, but add a word only at the end.
+            surplus = len(shown) - len(wanted)
+            end = place + 1 + surplus if surplus >= 0 else len(shown)
+            replaces = tuple(old.word.id for old in shown[place:end])
+            word = replace(each.word, id=next(self._ids), replaces=replaces)
+            shown[place:end] = [WordResult(word, each.traces)]
+            self._remember(shown[place])
+            events.append(word)
+        if gone := [old.word for old in shown[len(wanted) :]]:
+            ids = tuple(word.id for word in gone)
+            events.append(Word("", "", 1.0, (), gone[0].box, (), False, 0, next(self._ids), ids))
+        self._shown = shown[len(self._sheet.closed) : len(wanted)]
+        self._sheet.closed = ()
+        return events
+
+    def _remember(self, each: WordResult) -> None:
+        self._inks[each.word.id] = Ink([trace.samples for trace in each.traces])
+        if len(self._inks) > _RECENT_WORDS:
+            del self._inks[next(iter(self._inks))]
+
+
+def _same(one: Word, other: Word) -> bool:
+    return (one.text, one.space_before, one.line, one.traces) == (
+        other.text, other.space_before, other.line, other.traces,
+    )  # fmt: skip
+
+
+def _as_one(words: Sequence[Word]) -> Word:
+    *earlier, last = words
+    if not earlier:
+        return last
+    head = "".join(w.text + " " * n.space_before for w, n in zip(earlier, words[1:], strict=True))
+    left, top, right, bottom = zip(*(word.box for word in words), strict=True)
+    return replace(
+        last,
+        text=head + last.text,
+        literal=" ".join(word.literal for word in words),
+        alternatives=tuple(each._replace(text=head + each.text) for each in last.alternatives),
+        box=(min(left), min(top), max(right), max(bottom)),
+        traces=tuple(trace for word in words for trace in word.traces),
+        space_before=words[0].space_before,
+    )

@@ -1,0 +1,1 @@
+"""The Reader protocol, and a folder for each reader."""

@@ -1,0 +1,173 @@
+"""Which strokes make which letter: as the writer marked them, or as alignment proposes."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from pend.core.arrays import Floats
+from pend.core.errors import PendError
+from pend.core.ink import Ink
+from pend.core.lesson import Lesson, Mark
+from pend.motor.features import DX, DY, GAP
+from pend.motor.movement import Movement, smooth
+from pend.motor.normalize import WriterState
+from pend.motor.strokes import PEN_UP, Strokes
+from pend.motor.traces import Lifted, TraceSplitter
+from pend.motor.track import Track
+from pend.readers.lattice.align import align
+from pend.readers.network.model import Activations, NetworkModel
+from pend.readers.network.network import NEVER
+from pend.text.script import MARKS, can_spell, encode, spelling
+
+_MOST_SAMPLES, _MOST_STROKES = 100_000, 1500
+# About how many strokes a letter has, where that is far from three.
+_USUAL_STROKES = dict.fromkeys("mwMW", 5.0) | dict.fromkeys("ceijlI1.,'-", 2.0)
+
+
+class AllographSpan(NamedTuple):
+    """An allograph in strokes `first` to `last`."""
+
+    name: str
+    first: int
+    last: int
+
+
+class Seen(NamedTuple):
+    """Some ink, taken as one line, and what the model makes of it."""
+
+    raw: Track
+    smooth: Track
+    perception: Activations
+
+
+Taught = tuple[str, Seen, Sequence[AllographSpan]]
+"""A label, its ink and its allographs."""
+
+
+def see(model: NetworkModel, ink: Ink) -> Seen:
+    traces = [s.trace[:, :3] for s in TraceSplitter().feed(ink.samples()) if isinstance(s, Lifted)]
+    if not traces:
+        raise PendError("there is no ink to read; write the word first")
+    raw = Track.of(traces)
+    track = smooth(raw, model.taps)
+    return Seen(raw, track, model.perceive(track, WriterState()))
+
+
+def see_lesson(model: NetworkModel, lesson: Lesson) -> Seen:
+    """Raises the reason why this lesson could never be learnt from, if there is one."""
+    if not can_spell(lesson.text):
+        raise PendError("pend has no letter for one of its characters")
+    if sum(map(len, lesson.ink.traces)) <= _MOST_SAMPLES:
+        seen = see(model, lesson.ink)
+        if len(seen.perception.lattice) <= _MOST_STROKES:
+            return seen
+    raise PendError("there is too much ink for one line")
+
+
+def stroke_lines(seen: Seen) -> list[Floats]:
+    """The points of each stroke, in the ink's own units."""
+    strokes, (points, starts) = seen.perception.movement.strokes, seen.smooth
+    lines: list[Floats] = []
+    for s, (trace, first) in enumerate(zip(strokes.trace, strokes.sample, strict=True)):
+        if trace == PEN_UP:
+            lines.append(np.array([lines[-1][-1], points[first]]))
+        else:
+            goes_on = s + 1 < len(strokes.trace) and strokes.trace[s + 1] == trace
+            lines.append(
+                points[first : strokes.sample[s + 1] + 1 if goes_on else starts[trace + 1]]
+            )
+    return lines
+
+
+def spans_of(lesson: Lesson, perception: Activations) -> list[AllographSpan]:
+    if not lesson.marks:
+        return propose(lesson.text, perception)
+    places = _places(perception.movement.strokes)
+
+    def stroke_at(place: float) -> int:
+        other_trace = np.floor(places) != np.floor(place)
+        return int(np.argmin(np.abs(places - place) + 2 * other_trace))
+
+    return [AllographSpan(name, *sorted(map(stroke_at, ends))) for name, *ends in lesson.marks]
+
+
+def marked(lesson: Lesson, strokes: Strokes, spans: Sequence[AllographSpan]) -> Lesson:
+    """The lesson with the writer's own marks."""
+    places, marks, at = _places(strokes), [], 0
+    if not spans:
+        raise PendError("no letter is marked; choose its first and last stroke, and name it")
+    for name, first, last in spans:
+        if not can_spell(name):
+            raise PendError(f"pend has no letter {name!r}; teach it as a symbol")
+        if (at := lesson.text.find(name, at) + len(name)) < len(name):
+            raise PendError(
+                f"the mark {name!r} is not at that place in the label; mend one of them"
+            )
+        down = [place for place in places[max(first, 0) : last + 1].tolist() if place >= 0]
+        if not down:
+            raise PendError(f"the mark {name!r} has no ink; choose a stroke on the paper")
+        marks.append(Mark(name, down[0], down[-1]))
+    return Lesson(lesson.ink, lesson.text, "marks", tuple(marks))
+
+
+def _places(strokes: Strokes) -> Floats:
+    """The place of each stroke's middle, as `Mark` counts it; negative above the paper."""
+    lengths = np.linalg.norm(np.diff(strokes.knots, axis=1), axis=2).sum(axis=1) + 1e-6
+    places = np.full(len(lengths), -1.0)
+    for trace in set(strokes.trace.tolist()) - {PEN_UP}:
+        own = lengths[strokes.trace == trace]
+        places[strokes.trace == trace] = trace + (own.cumsum() - own / 2) / own.sum()
+    return places
+
+
+def propose(text: str, perception: Activations) -> list[AllographSpan]:
+    """Nothing, if the label cannot fit the ink."""
+    if not can_spell(text):
+        return []
+    read_at, score = align(perception.lattice, encode(text))
+    if score < NEVER / 2:
+        return []
+    # Accents often come last and far from their letters, so only the base letters are marked.
+    named = zip(spelling(text), read_at.tolist(), strict=True)
+    letters = [(name, at) for name, at in named if name not in MARKS]
+    movement = perception.movement
+    starts = [0, *(_border(movement, *pair) for pair in pairwise(letters))]
+    ends = [*starts[1:], len(perception.lattice)]
+    return [
+        AllographSpan(name, *_trimmed(movement.strokes, start, at, end - 1))
+        for (name, at), start, end in zip(letters, starts, ends, strict=False)
+        if name != " "
+    ]
+
+
+def _border(movement: Movement, one: tuple[str, int], other: tuple[str, int]) -> int:
+    """The first stroke of the second letter: the pen leaves for the right, or joins upward."""
+    (before, first), (after, last) = one, other
+    if " " in (before, after):
+        return last if after == " " else first + 1
+    sizes = [_USUAL_STROKES.get(name, 3.0) for name in (before, after)]
+    expected = first + (last - first) * sizes[0] / sum(sizes)
+    choices = np.arange(first + 1, last + 1)
+    table, lifted = movement.features[choices], movement.strokes.trace[choices] == PEN_UP
+    joining = 0.6 * np.minimum(table[:, DX], 1.2) - 0.5 * np.tanh(table[:, DY])
+    scores = np.where(lifted, 2.0 + 1.5 * table[:, GAP], joining) - 0.35 * abs(choices - expected)
+    return int(choices[scores.argmax()])
+
+
+def _trimmed(strokes: Strokes, first: int, read_at: int, last: int) -> tuple[int, int]:
+    """Without flights at the ends, and without the dots and bars of other letters."""
+    lifted = np.flatnonzero(strokes.trace[first : last + 1] == PEN_UP) + first
+    middle = strokes.knots[read_at, :, 0].mean()
+    runs = list(pairwise([first - 1, *lifted.tolist(), last + 1]))
+    near = [
+        after - before > 1 and abs(strokes.knots[before + 1 : after, :, 0].mean() - middle) < 1.1
+        for before, after in runs
+    ]
+    low = high = int(np.searchsorted(lifted, read_at))
+    while low > 0 and near[low - 1]:
+        low -= 1
+    while high + 1 < len(runs) and near[high + 1]:
+        high += 1
+    return runs[low][0] + 1, runs[high][1] - 1

@@ -1,1 +1,0 @@
-"""From finished traces to words: lines, word breaks, and when a word is settled."""

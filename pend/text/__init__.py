@@ -1,0 +1,1 @@
+"""Scripts, lexicons, language models and spacing."""

@@ -1,0 +1,151 @@
+"""What the network is shown: real and spliced ink, distorted, through the motor stages."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import accumulate
+from random import Random
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from pend.core.arrays import Floats
+from pend.core.ink import Ink
+from pend.motor.distort import distort
+from pend.motor.movement import Movement, analyse, smooth
+from pend.motor.normalize import WriterState, measure
+from pend.motor.track import Track
+from pend.scan.drawing import recovered
+from pend.tools.training.corpus import CorpusItem
+from pend.tools.training.glyphs import Glyph, collect
+from pend.tools.training.phrases import Phrases
+from pend.tools.training.segment import Line
+from pend.tools.training.splice import Splicer
+
+_MOST_STROKES = 128
+_RECOVERED_SHARE = 0.07  # drawn as an image and traced again, as scans are
+_SPLICED_SIZE = 1.15
+_T = TypeVar("_T")
+
+
+class _Urn(Generic[_T]):
+    """Draws items so that writers with little ink are not drowned by those with much."""
+
+    def __init__(self, items: Sequence[tuple[str, _T]], weights: Sequence[float] = ()) -> None:
+        amounts: dict[str, float] = defaultdict(float)
+        weights = weights or [1.0] * len(items)
+        for (writer, _), weight in zip(items, weights, strict=True):
+            amounts[writer] += weight
+        self._items = [item for _, item in items]
+        shares = (w / amounts[writer] ** 0.4 for (writer, _), w in zip(items, weights, strict=True))
+        self._edges = list(accumulate(shares))
+
+    def draw(self, random: Random) -> _T:
+        return random.choices(self._items, cum_weights=self._edges)[0]
+
+
+class Labelled(NamedTuple):
+    track: Track
+    text: str
+    size: float
+    """What the writer's running size would be."""
+    slant: float = 0.0
+
+
+class FirstExamples:
+    """Pieces just as the corpus has them: enough for a network that can align the rest."""
+
+    def __init__(self, pieces: Sequence[CorpusItem], taps: Floats) -> None:
+        self._taps = taps
+        short = [piece for piece in pieces if len(piece.text) < 25]
+        weights = [0.35 if piece.kind == "letter" else 1.0 for piece in short]
+        self._pieces = _Urn([(piece.writer, piece) for piece in short], weights)
+
+    def __call__(self, random: Random) -> tuple[Movement, str] | None:
+        piece = self._pieces.draw(random)
+        size = measure(smooth(piece.track, self._taps), WriterState()).size
+        movement = analyse(smooth(distort(piece.track, size, random)[0], self._taps), WriterState())
+        return (movement, piece.text) if len(movement.features) <= _MOST_STROKES else None
+
+
+class Examples:
+    def __init__(
+        self,
+        pieces: Sequence[CorpusItem],
+        lines: Sequence[list[Line]],
+        phrases: Phrases,
+        taps: Floats,
+    ) -> None:
+        self._taps, self._phrases = taps, phrases
+        self._writers = writers = collect(pieces, lines, taps)
+        self._everyone: dict[str, list[Glyph]] = defaultdict(list)
+        for writer in writers.values():
+            for character, glyphs in writer.letters.items():
+                self._everyone[character] += glyphs
+
+        def sized(piece: CorpusItem, kind: str) -> bool:
+            return piece.writer in writers and kind in writers[piece.writer].size
+
+        self._letters = _Urn(
+            [(p.writer, p) for p in pieces if p.kind == "letter" and sized(p, "letter")]
+        )
+        runs = [
+            (piece.writer, (piece, run))
+            for piece, found in zip(pieces, lines, strict=True)
+            for run in found
+            if sized(piece, "word")
+        ]
+        words = [each for each in runs if len(each[1][1]) == 1]
+        # Donors shared their prompts, and the network should not learn those by heart.
+        prompts = Counter(run[0].text for _, (_, run) in words)
+        self._words = _Urn(words, [prompts[run[0].text] ** -0.25 for _, (_, run) in words])
+        texts = [each for each in runs if len(each[1][1]) > 1]
+        self._texts = _Urn(texts, [len(run) for _, (_, run) in texts])
+        cursive = [(name, w) for name, w in writers.items() if len(w.words) >= 20]
+        self._word_writers = _Urn(cursive, [len(w.words) for _, w in cursive])
+        printers = [(name, w) for name, w in writers.items() if len(w.letters) >= 40]
+        counts = [sum(map(len, w.letters.values())) for _, w in printers]
+        self._letter_writers = _Urn(printers, counts)
+
+    def __call__(self, random: Random) -> tuple[Movement, str] | None:
+        ink = self.labelled(random)
+        if len(ink.text) > _MOST_STROKES // 3:
+            return None
+        track, angle, slant = distort(ink.track, ink.size, random)
+        if 1 < len(ink.text) < 16 and random.random() < _RECOVERED_SHARE:
+            traces = [np.pad(trace, ((0, 0), (0, 1))) for trace in track.traces()]
+            traces = recovered(Ink(traces), np.random.default_rng(random.getrandbits(32))).traces
+            if not traces:
+                return None
+            track = Track.of([trace[:, :3] for trace in traces])
+        hand = WriterState()
+        if random.random() < (0.55 if " " in ink.text else 0.3):
+            capitals = 1.6 if ink.text.isupper() and len(ink.text) > 3 else 1.0
+            size = ink.size * math.exp(random.gauss(0, 0.15)) * capitals ** random.random()
+            slant += ink.slant + random.gauss(0, 0.08)
+            hand = WriterState.known(angle + random.gauss(0, 0.03), size, slant)
+        movement = analyse(smooth(track, self._taps), hand)
+        return (movement, ink.text) if len(movement.features) <= _MOST_STROKES else None
+
+    def labelled(self, random: Random) -> Labelled:
+        """Ink before its distortion."""
+        (kind,) = random.choices(
+            ("letter", "word", "text", "words", "letters"), (30, 30, 13, 16, 11)
+        )
+        (count,) = random.choices((1, 2, 3, 4, 5), (30, 30, 22, 12, 6))
+        if kind == "letter":
+            piece = self._letters.draw(random)
+            writer = self._writers[piece.writer]
+            return Labelled(piece.track, piece.text, writer.size["letter"], writer.slant)
+        if kind in ("word", "text"):
+            piece, run = (self._words if kind == "word" else self._texts).draw(random)
+            first = random.randrange(max(len(run) - count - 1, 0) + 1)
+            words, traces = run[first : first + count + 1], piece.track.traces()
+            track = Track.of([traces[i] for i in sorted(i for w in words for i in w.traces)])
+            writer = self._writers[piece.writer]
+            text = " ".join(word.text for word in words)
+            return Labelled(track, text, writer.size["word"], writer.slant)
+        writer = (self._word_writers if kind == "words" else self._letter_writers).draw(random)
+        splicer = Splicer(writer, self._everyone, self._phrases, random)
+        track, text = splicer.from_words(count) if kind == "words" else splicer.from_letters(count)
+        return Labelled(track, text, _SPLICED_SIZE, writer.slant)

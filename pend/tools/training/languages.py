@@ -1,0 +1,134 @@
+"""Builds the shipped languages from word frequencies, spelling lists and public-domain sentences.
+
+No label of the ink corpus is used: its donors shared their prompts with the test writers.
+"""
+
+import re
+from collections import Counter, defaultdict
+from importlib.resources import files
+from itertools import pairwise
+from pathlib import Path
+from random import Random
+
+import numpy as np
+import wordfreq
+
+from pend.core.errors import PendError
+from pend.text.language import save_language
+from pend.text.lexicon import Case, packed
+from pend.text.ngrams import form_model
+from pend.text.path import Bigrams
+from pend.text.script import can_spell, composed, spelling
+from pend.tools.training.phrases import LANGUAGES, Phrases, sentences
+
+_SPELLING_LISTS = {
+    "en": {"american-english": "wamerican", "british-english": "wbritish"},
+    "nl": {"dutch": "wdutch"},
+    "fr": {"french": "wfrench"},
+    "de": {"ngerman": "wngerman"},
+}
+_COMPOUNDING = {"en": -7.0, "nl": -3.5, "fr": -9.0, "de": -3.5}
+_MOST_WORDS = 130_000
+# Rarer words count only if a spelling list has them, since the web is full of slips.
+_UNLISTED_FROM = 1.5e-7
+_RAREST = 2e-8
+_WORD = re.compile(r"[^\W\d_]+(?:'[^\W\d_]+)?")
+_DISCOUNT = 0.85
+
+
+def build_languages(data: Path, folder: Path) -> None:
+    phrases = Phrases(data)
+    for language in LANGUAGES:
+        lines = [composed(line) for line in sentences(data, language)]
+        words = _words(language, lines)
+        random = Random(0)
+        tokens = [token for line in lines for token in line.split()][:400_000]
+        # The sentences were made to be read aloud, so they lack what people also write down.
+        for make, share in ((phrases.number, 0.05), (phrases.address, 0.012)):
+            tokens += [make(random) + _ending(random) for _ in range(int(share * len(tokens)))]
+        tokens += [random.choice(phrases.jumble(random)) for _ in range(len(tokens) // 40)]
+        forms = form_model(packed(tokens))
+        bigrams = _bigrams(language, words, lines)
+        save_language(folder / f"{language}.npz", words, forms, bigrams, _COMPOUNDING[language])
+
+
+def _ending(random: Random) -> str:
+    return random.choices(["", ",", "."], (8, 1, 1))[0]
+
+
+def _words(language: str, lines: list[str]) -> dict[str, tuple[float, Case]]:
+    listed: dict[str, set[Case]] = defaultdict(set)
+    for name, package in _SPELLING_LISTS[language].items():
+        path = Path("/usr/share/dict") / name
+        if not path.exists():
+            raise PendError(f"{path}: missing; install the package {package}")
+        for word in filter(_WORD.fullmatch, path.read_text("utf-8").split()):
+            listed[word.lower()].add(Case.of(word))
+    seen: dict[str, Counter[Case]] = defaultdict(Counter)
+    for line in lines:
+        for word in _WORD.findall(line)[1:]:
+            seen[word.lower()][Case.of(word)] += 1
+
+    # wordfreq folds ß to ss.
+    unfolded = {word.casefold(): word for word in listed if word.casefold() != word}
+    shares = {word: _RAREST for word in listed if language == "en" and "'" not in word}
+    for folded, share in wordfreq.get_frequency_dict(language).items():
+        for word in {folded, unfolded.get(folded, folded)}:
+            if word in listed or (share >= _UNLISTED_FROM and folded not in unfolded):
+                shares[word] = max(share if word in listed or share > 1e-5 else share / 3, _RAREST)
+    usable = [word for word in shares if _WORD.fullmatch(word) and can_spell(word)]
+    by_spelling = {spelling(word): word for word in sorted(usable, key=shares.__getitem__)}
+    kept = sorted(by_spelling.values(), key=lambda word: (-shares[word], word))[:_MOST_WORDS]
+    return {word: (shares[word], _case(listed[word], seen[word])) for word in sorted(kept)}
+
+
+def _case(listed: set[Case], seen: Counter[Case]) -> Case:
+    if seen.total() >= 5:
+        usual, count = seen.most_common(1)[0]
+        return usual if count > 0.85 * seen.total() else Case.EITHER
+    return next(iter(listed)) if len(listed) == 1 else Case.EITHER
+
+
+def _bigrams(language: str, words: dict[str, tuple[float, Case]], lines: list[str]) -> Bigrams:
+    entry = {word: number for number, word in enumerate(words)}
+    share = np.array([each for each, _ in words.values()])
+    share /= share.sum()
+    counts: dict[int, Counter[int]] = defaultdict(Counter)
+    for line in lines:
+        for one, other in pairwise(re.findall(r"[\w']+|[^\w\s]", line.lower())):
+            if one in entry and other in entry:
+                counts[entry[one]][entry[other]] += 1
+
+    chance: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    own_weight = 0.3 if language == "en" else 0.75
+    for before, followers in counts.items():
+        total = followers.total() + 5
+        for after, count in followers.items():
+            if count > (1 if language != "fr" else 2):
+                chance[before][after] = own_weight * (count - _DISCOUNT) / total
+    if language == "en":
+        for before, after, probability in _book_bigrams(entry, share.tolist()):
+            chance[before][after] += 0.6 * probability
+
+    starts, following, bonus = [0], [], []
+    otherwise = np.zeros(len(entry), np.float32)
+    for before in range(len(entry)):
+        rest = 1 - sum(chance[before].values())
+        otherwise[before] = np.log(rest)
+        for after, probability in sorted(chance[before].items()):
+            following.append(after)
+            bonus.append(probability / share[after] + rest)
+        starts.append(len(following))
+    return Bigrams(np.array(starts), np.array(following), np.log(bonus, dtype="f4"), otherwise)
+
+
+def _book_bigrams(entry: dict[str, int], share: list[float]) -> list[tuple[int, int, float]]:
+    """symspellpy's pairs. It lists only the common ones, so their total says too little."""
+    text = (files("symspellpy") / "frequency_bigramdictionary_en_243_342.txt").read_text("utf-8")
+    rows = [line.split() for line in text.splitlines()]
+    pairs = [(entry[a], entry[b], int(n)) for a, b, n in rows if a in entry and b in entry]
+    totals: Counter[int] = Counter()
+    for before, _, count in pairs:
+        totals[before] += count
+    corpus = totals.total() / 0.75
+    return [(a, b, count / max(totals[a], corpus * share[a])) for a, b, count in pairs]

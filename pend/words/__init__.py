@@ -1,1 +1,0 @@
-"""From the lattice to ranked words, with the help of a language."""

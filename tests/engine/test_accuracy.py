@@ -1,0 +1,66 @@
+"""Floors on fixed samples of real ink by `dev` writers, a little under what is measured."""
+
+import string
+
+import pytest
+
+from pend import Recognizer
+from pend.engine.lines import split
+from pend.motor.normalize import WriterState
+from pend.tools.evaluation.changes import parse_change
+from pend.tools.evaluation.scores import Scores
+from tests.support.ink import benchmark
+
+
+def figures(recognizer, pieces, word):
+    scores = Scores(lambda _: True)
+    for ink in pieces:
+        scores.add(ink, recognizer.recognize(ink, word=word), 0.0)
+    return scores.as_map()
+
+
+@pytest.fixture(scope="module")
+def words(data):
+    return benchmark(data, "dev-words", every=13)
+
+
+@pytest.fixture(scope="module")
+def plain(recognizer, words):
+    return figures(recognizer, words, word=True)
+
+
+def test_words(plain):
+    assert plain["exact"] >= 89
+    assert plain["top5"] >= 96.5
+
+
+def test_confident_words_are_many_and_right(plain):
+    assert plain["sure"] >= 74
+    assert plain["sure_right"] >= 97
+
+
+def test_running_text(recognizer, data):
+    found = figures(recognizer, benchmark(data, "dev-text", every=3), word=False)
+    assert found["cer"] <= 2.3
+    assert found["wer"] <= 11
+
+
+def test_letters(data):
+    recognizer = Recognizer(alphabet=string.ascii_lowercase)
+    assert figures(recognizer, benchmark(data, "dev-letters", every=6), word=True)["exact"] >= 94.5
+
+
+@pytest.mark.parametrize(
+    "change",
+    ["rotate=15", "rotate=-15", "slant=20", "slant=-20", "rate=60", "rate=1000", "untimed"],
+)
+def test_another_hand_or_tablet_costs_little(recognizer, words, plain, change):
+    changed = map(parse_change(change), words)
+    assert figures(recognizer, changed, word=True)["exact"] >= plain["exact"] - 3
+
+
+def test_a_word_is_hardly_ever_taken_for_two_lines(recognizer, data):
+    # A high dot, the cap of a T and the stem of a p all lie clear of the ink before them.
+    words, written = benchmark(data, "dev-words", every=3), recognizer._base.written
+    pieces = ([written(trace, i) for i, trace in enumerate(ink.traces)] for ink in words)
+    assert sum(len(split(traces, WriterState())) > 1 for traces in pieces) <= 0.002 * len(words)

@@ -1,0 +1,188 @@
+import subprocess
+import sys
+from dataclasses import replace
+from itertools import islice
+from random import Random
+
+import numpy as np
+import pytest
+
+from pend import Recognizer
+from pend.core.ink import Ink
+from pend.core.lesson import Lesson
+from pend.engine.profile_watcher import ProfileWatcher
+from pend.engine.teaching import by_line, doubt_about, teach
+from pend.motor.features import SIZED
+from pend.motor.synthesis import write
+from pend.readers.network.adaptation import key_of, study
+from pend.readers.network.augmentation import exercises
+from pend.readers.network.marking import propose, see
+from pend.readers.network.model import NetworkModel
+from pend.text.script import NAMES
+from pend.tools.evaluation.adapt import Tally, Trial, attempt, tables, untaught
+from pend.tools.evaluation.distance import edits
+from tests.support.ink import moved
+
+PANGRAM = "the quick brown fox jumps over a lazy dog"
+
+
+def read(recognizer, ink):
+    return recognizer.recognize(ink, word=True).text
+
+
+def errors(recognizer, lessons):
+    return sum(edits(lesson.text, read(recognizer, lesson.ink)) for lesson in lessons)
+
+
+def synthetic(text):
+    return [Lesson(write(word, seed), word) for seed, word in enumerate(text.split())]
+
+
+def studied(recognizer, lessons):
+    kept, follower = teach(recognizer, lessons), ProfileWatcher.of(recognizer)
+    study(follower.base.model, follower.profile)
+    return kept
+
+
+def test_reading_stores_nothing(learner):
+    assert learner.recognize(write("hello")).words
+    assert not ProfileWatcher.of(learner).profile.folder.exists()
+
+
+def test_a_correction_counts_for_the_very_next_word(learner, hand):
+    misread = list(islice((each for each in hand if read(learner, each.ink) != each.text), 10))
+    mended = 0
+    for lesson in misread:
+        teach(learner, [lesson])
+        mended += read(learner, lesson.ink) == lesson.text
+    assert mended >= 0.8 * len(misread) > 0
+
+
+def test_only_new_words_join_the_lexicon_and_leave_with_their_lesson(learner):
+    teach(learner, [Lesson(write("(Zorbel) went home"), "(Zorbel) went home")])
+    follower = ProfileWatcher.of(learner)
+    assert follower.profile.words() == ["Zorbel"]
+    assert follower().decoder.language.lexicon.entry("Zorbel") >= 0
+    follower.profile.remove_lessons(follower.profile.lesson_ids())
+    assert follower().decoder.language.lexicon.entry("Zorbel") < 0 and follower().revise is None
+
+
+def test_fifty_words_teach_a_real_hand_and_other_hands_stay_legible(learner, hand):
+    held_out, others = hand[50:], synthetic("10 23 45 67 89 Anna Ben Carl went home")
+    before = errors(learner, held_out), errors(learner, others)
+    studied(learner, hand[:50])
+    assert errors(learner, held_out) < 0.8 * before[0]
+    assert errors(learner, others) <= before[1] + 3
+
+
+def test_the_usual_size_tells_case_but_not_on_another_tablet(learner):
+    studied(learner, synthetic(PANGRAM))
+    letters = [write(letter) for letter in "oscwvOSCWV"]
+    assert sum(read(learner, ink) == ink.text for ink in letters) >= 7
+    model = ProfileWatcher.of(learner)().model
+    for text in ("o", "hello"):
+        for scale, expected in ((1, 1), (0.1, 0), (10, 0)):
+            features = see(model, moved(write(text), scale=scale)).perception.movement.features
+            assert features[0, SIZED] == expected
+
+
+def test_the_evaluation_measures_what_the_user_gets(learner, hand):
+    skill, words = ProfileWatcher.of(learner).base, hand[:60]
+    tally = attempt(skill, untaught(skill, words), Trial("ten", 10), 0)
+    drawn = Random("w131 0").sample(words, len(words))
+    assert errors(learner, drawn[10:]) == tally.before
+    studied(learner, drawn[:10])
+    assert errors(learner, drawn[10:]) == pytest.approx(tally.after, abs=2)  # it is kept in float16
+
+
+def test_right_labels_are_believed_and_other_words_are_not(learner, hand):
+    skill, some = ProfileWatcher.of(learner)(), hand[:60]
+    assert sum(doubt_about(skill, lesson) is None for lesson in some) >= 57
+    swapped = [Lesson(a.ink, b.text) for a, b in zip(some, hand[60:], strict=False)]
+    assert sum(doubt_about(skill, lesson) is None for lesson in swapped) <= 1
+
+
+@pytest.mark.parametrize("label", ["building", "a very long sentence indeed", "σπίτι"])
+def test_a_rewritten_word_is_kept_but_not_learnt_from(learner, label):
+    ink = write("house")
+    before = learner.recognize(ink).words[0].confidence
+    [kept] = studied(learner, [Lesson(ink, label, "correction")])
+    follower = ProfileWatcher.of(learner)
+    assert kept.doubt and [each.text for each in follower.profile.lessons()] == [label]
+    assert follower().revise is None and follower().model is follower.base.model
+    assert learner.recognize(ink).words[0].confidence == before
+
+
+def test_an_endless_scribble_is_not_learnt_from(learner):
+    dash = np.array([[0, 0, np.nan, 1], [1, 4, np.nan, 1]])
+    dashes = Ink([dash + np.array([3 * i, 0, 0, 0]) for i in range(1000)])
+    [kept] = teach(learner, [Lesson(dashes, "l" * 1000)])
+    assert "too much ink" in kept.doubt
+
+
+def test_a_new_model_relearns_from_the_ink(learner, tmp_path):
+    studied(learner, synthetic(PANGRAM))
+    shipped, profile = NetworkModel.shipped(), ProfileWatcher.of(learner).profile
+    weights = shipped.network.weights
+    shipped.with_weights({**weights, "out": 1.01 * weights["out"]}).save(tmp_path / "new.npz")
+    new = ProfileWatcher.of(
+        Recognizer(language="en", profile=profile.folder, model=tmp_path / "new.npz")
+    )
+    assert new().model is not new.base.model and not new.is_behind
+    assert profile.learnt_for() == key_of(new.base.model) != key_of(shipped)
+    # Whoever is already reading does not stop to learn.
+    ProfileWatcher.of(learner)()
+    assert ProfileWatcher.of(learner).is_behind and profile.learnt_for() == key_of(new.base.model)
+
+
+def test_a_profile_begun_anew_leaves_nothing_of_the_old_one(learner):
+    ink, follower = write("lamp"), ProfileWatcher.of(learner)
+    teach(learner, [Lesson(ink, "lamp")])
+    follower.profile.path.unlink()
+    follower.profile.add([(Lesson(ink, "other", doubt="no"), [])])
+    assert follower().revise is None
+
+
+def test_lines_of_one_piece_become_lessons_of_their_own(learner):
+    whole = Lesson(write("the old man\nwent home"), "the old man went home")
+    lines = list(by_line(learner, whole))
+    assert [line.text for line in lines] == ["the old man", "went home"]
+    assert sum(len(line.ink.traces) for line in lines) == len(whole.ink.traces)
+
+
+def test_one_sample_a_letter_makes_new_words_that_can_be_read():
+    model = NetworkModel.shipped()
+    seen = [(each.text, see(model, each.ink)) for each in synthetic(PANGRAM)]
+    taught = [(text, s, propose(text, s.perception)) for text, s in seen]
+    wrong = letters = 0
+    for example in islice(exercises(model, taught, Random(0), synthesis=True), 100):
+        text = "".join(NAMES[name] for name in example.label)
+        if not set(text.split()) <= set(PANGRAM.split()):
+            lattice = model.network.lattice(
+                model.network.hidden(example.activity), example.lifted > 0
+            )
+            path = lattice.argmax(axis=1)
+            names = path[(path > 0) & (np.diff(path, prepend=0) != 0)]
+            wrong, letters = wrong + edits(list(example.label), list(names)), letters + len(text)
+    assert letters > 50 and wrong < 0.35 * letters
+
+
+def test_learning_needs_no_torch():
+    modules = "pend.readers.network.fine_tuning, pend.engine.teaching, pend.tools.evaluation.adapt"
+    check = f"import sys, {modules}; sys.exit('torch' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
+
+
+def test_the_evaluation_scores_only_words_whose_text_was_not_taught(learner, hand):
+    skill, trial = ProfileWatcher.of(learner).base, Trial("few", 3, network=False)
+    same = [replace(lesson, text="same") for lesson in hand[:6]]
+    assert attempt(skill, untaught(skill, same), trial, 0).characters == 0
+    different = [replace(lesson, text=f"w{i}") for i, lesson in enumerate(hand[:6])]
+    assert attempt(skill, untaught(skill, different), trial, 0).characters == 6
+
+
+def test_the_evaluation_pools_errors_over_writers_and_draws():
+    results = {"a": [Tally(100, 10, 2, 1.0)] * 5, "b": [Tally(300, 10, 12, 2.0)] * 5}
+    rows = [line.split() for line in tables(lambda _: results)]
+    assert ["50", "words", "5.00%", "3.50%", "30.0%", "2.0"] in rows
+    assert ["writer", "b", "3.33%", "4.00%", "-20.0%", "2.0"] in rows

@@ -1,0 +1,197 @@
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+
+from pend.readers.lattice import contour
+from pend.readers.lattice.breaks import spans
+from pend.readers.lattice.closed import WordList
+from pend.readers.lattice.decoder import WordDecoder
+from pend.readers.lattice.restrict import Alphabet
+from pend.readers.lattice.search import search
+from pend.readers.lattice.tuning import Tuning
+from pend.text.context import needs_space
+from pend.text.language import load_language
+from pend.text.lexicon import NONE, Lexicon
+from pend.text.ngrams import LETTERS
+from pend.text.path import best_path
+from tests.support.lattices import lattice, paths, random_lattice, strokes
+
+
+def read(*frames, language="en", own=(), context="", **options):
+    decoder = WordDecoder(load_language(language).with_own(own), **options)
+    table = lattice(*frames)
+    return " ".join(f.alternatives[0].text for f in decoder.decode(table, strokes(table), context))
+
+
+def either(likelier, other):
+    return {likelier: 0.6, other: 0.4}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_without_a_language_the_search_sums_all_paths(seed):
+    frames = random_lattice(seed, length=5)
+    sums = {text: logsumexp(scores) for text, scores in paths(frames).items() if text}
+    plain = Tuning(weight=0.0, per_letter=0.0, beam=400, margin=50.0)
+    guesses = search(frames, load_language("en"), plain, 5)
+    assert [guess.names for guess in guesses] == sorted(sums, key=sums.get, reverse=True)[:5]
+    assert [g.score for g in guesses] == pytest.approx([sums[g.names] for g in guesses], abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_word_list_is_ranked_by_best_path(seed):
+    frames, words = random_lattice(seed), ["a", "ab", "abba", "abc", "cab", "cabcabcab", "cc"]
+    best = {word: max(scores) for word, scores in paths(frames).items() if word in words}
+    found = {guess.names: guess.score for guess in WordList(words).search(frames, 9)}
+    assert found == pytest.approx(best, abs=1e-4)
+    assert list(found) == sorted(best, key=best.get, reverse=True)
+
+
+def test_a_word_list_answers_even_when_nothing_fits():
+    assert read("x", word_list=WordList(["elephant", "zebra"])) == "zebra"
+
+
+def test_the_lexicon_is_a_dictionary_with_sums_over_prefixes():
+    words = ["car", "Cart", "cat", "café", "dog"]
+    lexicon = Lexicon.empty().with_own(words)
+    assert [lexicon.entry(word.upper()) for word in words] == list(range(5))
+    assert {lexicon.entry(word) for word in ("ca", "cars", "λ")} == {NONE}
+    assert lexicon.prefix_share[:4] / lexicon.share[0] == pytest.approx([5, 4, 4, 2])
+
+
+def test_letter_probabilities_add_up():
+    letters = load_language("en").letters
+    assert letters.shape[1] == LETTERS
+    assert np.exp(letters).sum(axis=1) == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_best_path_and_the_chances_are_those_of_all_readings(seed):
+    random, english = np.random.default_rng(seed), load_language("en")
+    starts, following, bonus, otherwise = english.bigrams
+    entries = [-1, *(english.lexicon.entry(w) for w in ("of", "the", "new", "york", "zebra"))]
+    runs = [(-1, -1), *[(0, 2), (0, 5), (3, 5), (0, 9), (3, 9), (6, 9)] * 2]
+    runs.sort(key=lambda run: run[1])
+    rows = [(*run, *random.choice(entries, 2), *random.integers(5, size=2)) for run in runs]
+    scores, cases = random.normal(size=len(rows)), random.normal(size=(5, 5))
+
+    def link(one, other):
+        own = slice(starts[one[3]], starts[one[3] + 1])
+        listed = dict(zip(following[own], bonus[own], strict=True))
+        bigram = listed.get(other[2], otherwise[one[3]]) if one[3] >= 0 else 0
+        return 0.5 * bigram + cases[one[5], other[4]]
+
+    def readings(i):
+        if rows[i][1] == 9:
+            yield (), 0.0
+        for j in (j for j, row in enumerate(rows) if row[0] == rows[i][1] + 1):
+            for rest, score in readings(j):
+                yield (j, *rest), link(rows[i], rows[j]) + scores[j] + score
+
+    every = dict(readings(0))
+    path, chances = best_path(np.array(rows), scores, english.bigrams, 0.5, cases, 2.0)
+    assert tuple(path) == max(every, key=every.get)
+    mass = [sum(np.exp(s / 2) for r, s in every.items() if j in (0, *r)) for j in range(len(rows))]
+    assert chances == pytest.approx(np.array(mass) / mass[0], rel=1e-4)
+
+
+def test_the_lexicon_decides_a_doubtful_letter():
+    assert read("cl", either("c", "e"), "ar") == "clear"
+    assert read("cl", either("c", "e"), "ar", literal=True) == "clcar"
+
+
+@pytest.mark.parametrize("text", ["Xylqo", "x86_64", "a.b@example.org", "/usr/bin", "$1,250.00"])
+def test_the_lexicon_never_rules(text):
+    assert read(text) == text
+
+
+def test_digits_keep_company_with_digits():
+    assert read("19", either("O", "0"), "5") == "1905"
+
+
+def test_the_word_before_counts():
+    assert read(either("w", "Y"), "ork", context="a lot of hard") == "work"
+    assert read(either("w", "Y"), "ork", context="in New") == "York"
+
+
+def test_a_sentence_begins_with_a_capital():
+    assert read(either("s", "S"), "o", context="It was late.") == "So"
+    assert read(either("S", "s"), "o", context="it was") == "so"
+
+
+def test_the_words_decide_a_doubtful_break():
+    assert read("win", either(" ", ""), "dow") == "window"
+    assert read("of", either("", " "), "the") == "of the"
+
+
+def test_every_doubtful_break_is_tried_both_ways():
+    found = spans(lattice("a", either(" ", ""), "b", " ", "c"), 0.0)
+    assert {span[:2] for span in found} == {(0, 2), (0, 6), (3, 6), (7, 10)}
+
+
+def test_own_words_count_with_their_digits_hyphens_and_case():
+    frames = (either("x", "X"), "R-2", either("8", "B"))
+    assert read(*frames) != "XR-2B"
+    assert read(*frames, own=["XR-2B"]) == "XR-2B"
+
+
+@pytest.mark.parametrize(
+    ("language", "frames", "word"),
+    [
+        ("fr", ("e", either("", "\u0301"), "cole"), "école"),
+        ("de", ("gro", either("B", "ß"), "e"), "große"),
+        ("de", ("Kuchengabelfabri", either("h", "k")), "Kuchengabelfabrik"),
+        ("nl", ("fiet", either("r", "s")), "fiets"),
+        ("fr", ("coeur",), "cœur"),
+        ("en", ("hous", "e", either("\u0301", "")), "house"),
+    ],
+)
+def test_each_language_prefers_its_own_words(language, frames, word):
+    assert read(*frames, language=language) == word
+
+
+def test_an_alphabet_rules_out_the_rest_and_keeps_their_evidence():
+    assert read({"O": 0.9, "": 0.06, "7": 0.04}, alphabet=Alphabet("0123456789")) == "0"
+    assert read("?", alphabet=Alphabet("ab")) in "ab"
+
+
+def test_a_letter_on_its_own_is_read_by_its_shape_not_by_how_common_it_is():
+    table = lattice({"u": 0.93, "a": 0.07})
+    decoder = WordDecoder(load_language("en"))
+    for context, text in (("", "u"), ("this is", "a")):
+        assert decoder.decode(table, strokes(table), context)[0].alternatives[0].text == text
+
+
+def test_alternatives_are_ranked_and_their_confidences_are_chances():
+    table = lattice(either("c", "b"), "a", either("t", "r"))
+    (found,) = WordDecoder(load_language("en"), top=3).decode(table, strokes(table))
+    chances = [each.confidence for each in found.alternatives]
+    assert len(chances) == 3 and chances == sorted(chances, reverse=True)
+    assert 0.5 < sum(chances) <= 1
+    assert found.literal == "cat"
+
+
+def test_the_contour_tells_a_stem_from_a_flat_word():
+    heights = [1.0, 1.0, 2.2, 1.0, 1.0]
+    knots = np.array([np.linspace((x, 0), (x, -h), 6) for x, h in enumerate(heights)])
+    above, below = contour.reach(knots, np.zeros(5, int))
+    assert above > 1 and below == 0
+    assert contour.mismatch("ale", above, below) == 0
+    assert contour.mismatch("ace", above, below) > 0.9
+    assert contour.mismatch("ape", above, below) > 1.9
+
+
+@pytest.mark.parametrize(
+    ("text", "word", "language", "space"),
+    [
+        ("one", "two", "en", True),
+        ("one", ",", "en", False),
+        ("one ", "two", "en", False),
+        ("", "one", "en", False),
+        ("(", "one", "en", False),
+        ("about", ".5", "en", True),
+        ("quoi", "?", "en", False),
+        ("quoi", "?", "fr", True),
+    ],
+)
+def test_spacing(text, word, language, space):
+    assert needs_space(text, word, language) == space

@@ -1,0 +1,141 @@
+import io
+import string
+import tarfile
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+import pytest
+import torch
+
+from pend import write_ink
+from pend.core.ink import Ink
+from pend.motor.movement import smooth
+from pend.motor.normalize import WriterState
+from pend.motor.synthesis import write
+from pend.motor.track import Track
+from pend.readers.network.model import NetworkModel
+from pend.tools.training import fit as fitting
+from pend.tools.training.batches import batches
+from pend.tools.training.corpus import CorpusItem, load_corpus
+from pend.tools.training.examples import Examples, FirstExamples
+from pend.tools.training.network import TorchNetwork
+from pend.tools.training.phrases import Phrases
+from pend.tools.training.recipe import compiled
+from pend.tools.training.segment import segment_corpus
+from tests.support.ink import benchmark
+
+MODEL = NetworkModel.shipped()
+
+
+def piece(kind, ink, writer="w"):
+    return CorpusItem(kind, writer, ink.text, Track.of([trace[:, :3] for trace in ink.traces]))
+
+
+def synthetic(kind, text, seed=0):
+    return piece(kind, Ink(write(text, seed).traces, text))
+
+
+def test_the_corpus_keeps_only_sound_ink_by_train_writers(tmp_path):
+    def unipen(*words):
+        lines, count = [".COORD X Y", ".POINTS_PER_SECOND 100"], 0
+        for label, quality, ink in words:
+            last = count + len(ink.traces) - 1
+            lines.append(f'.SEGMENT WORD {count}-{last} {quality} "{label}"')
+            for trace in ink.traces:
+                lines += [".PEN_DOWN", *(f"{x} {-y}" for x, y in trace[:, :2]), ".PEN_UP"]
+            count = last + 1
+        return "\n".join(lines).encode()
+
+    held_out = write("held")
+    files = {
+        "data/7/abc/one.dat": unipen(
+            ("kept", "OK", write("kept")), ("bad", "BAD", write("bad")), ("held", "OK", held_out)
+        ),
+        "data/7/abc/two.dat": unipen(("dev", "OK", write("dev"))),
+        "data/8/cec/three.dat": unipen(("yes , sir", "OK", write("yes, sir"))),
+    }
+    for folder in ("unipen", "benchmark"):
+        (tmp_path / folder).mkdir()
+    with tarfile.open(tmp_path / "unipen/train_r01_v07.tar.xz", "w:xz") as archive:
+        for name, content in files.items():
+            member = tarfile.TarInfo(f"train_r01_v07/{name}")
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+    splits = zip(files, ("train", "dev", "train"), strict=True)
+    rows = "".join(f"{name}\tw\t{split}\n" for name, split in splits)
+    (tmp_path / "unipen/splits.tsv").write_text("file\twriter\tsplit\n" + rows)
+    write_ink(
+        tmp_path / "benchmark/test.jsonl.xz", [Ink([t * [40, 40, 1, 1] for t in held_out.traces])]
+    )
+    pieces = load_corpus(tmp_path, tmp_path / "corpus.npz")
+    assert [each.text for each in pieces] == ["kept", "yes, sir"]
+
+
+def test_alignment_finds_lines_and_drops_a_wrong_label(tmp_path):
+    lines = piece("text", Ink(write("one word\nand more").traces, "one word and more"))
+    wrong = piece("word", Ink(write("elephant").traces, "zoo"))
+    found, nothing = segment_corpus([lines, wrong], MODEL, tmp_path / "segments.json")
+    assert [[word.text for word in line] for line in found] == [["one", "word"], ["and", "more"]]
+    traces = sorted(trace for line in found for word in line for trace in word.traces)
+    assert traces == list(range(len(lines.track.starts) - 1))
+    assert nothing == []
+
+
+def test_spliced_lines_say_what_their_labels_say(data, recognizer, tmp_path):
+    words = [ink for ink in benchmark(data, "dev-words", every=13) if ink.writer == "w421"]
+    pieces = [piece("word", ink) for ink in words] + [synthetic("text", "two more words")]
+    pieces += [synthetic("letter", c) for c in string.ascii_letters + string.digits]
+    comma = synthetic("letter", ",")
+    pieces += [replace(comma, text=sign) for sign in string.punctuation]  # stand-ins
+    lines = segment_corpus(pieces, MODEL, tmp_path / "segments.json")
+    examples = Examples(pieces, lines, Phrases(data), MODEL.taps)
+    random, seen, right = Random(0), 0, 0
+    for _ in range(150):
+        track, text, *_ = examples.labelled(random)
+        ink = Ink([np.pad(t, ((0, 0), (0, 1)), constant_values=1) for t in track.traces()])
+        read = recognizer.recognize(ink).text.split()
+        seen, right = seen + len(text.split()), right + sum(word in read for word in text.split())
+    assert right / seen > 0.5
+    assert any(examples(random) for _ in range(5))
+
+
+def test_torch_and_numba_run_the_same_network():
+    torch.manual_seed(0)
+    network = TorchNetwork(MODEL.kohonen.prototypes).eval()
+    track = smooth(synthetic("word", "a").track, MODEL.taps)
+    perception = compiled(network, MODEL.taps).perceive(track, WriterState())
+    (batch,) = batches([(perception.movement, "a")], MODEL.kohonen, Random(0))
+    assert network(*batch[:4])[:, 0].detach().numpy() == pytest.approx(
+        perception.lattice, abs=0.1, rel=1e-3
+    )
+
+
+def test_training_learns_and_a_stopped_run_resumes_to_the_same_weights(tmp_path, monkeypatch):
+    monkeypatch.setattr(fitting, "ROUND_STROKES", 400)
+    torch.set_num_threads(1)
+    source = FirstExamples([synthetic("word", text) for text in ("an", "no", "on")], MODEL.taps)
+
+    def trained(name):
+        torch.manual_seed(0)
+        network = TorchNetwork(MODEL.kohonen.prototypes)
+        fitting.fit(network, source, 4, "seed", tmp_path / name)
+        return network
+
+    straight = trained("straight.pt")
+    with monkeypatch.context() as patch:
+        patch.setattr(fitting.tqdm, "update", lambda _: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            trained("stopped.pt")
+    resumed = trained("stopped.pt").export()
+    assert all((resumed[name] == weights).all() for name, weights in straight.export().items())
+
+    (batch,) = batches(list(fitting.draw(source, 100, Random(1))), MODEL.kohonen, Random(0))
+
+    def loss(network):
+        lattice = network.eval()(*batch[:4])
+        return torch.nn.functional.ctc_loss(
+            lattice, batch.labels, batch.lengths, batch.label_lengths
+        )
+
+    assert loss(straight) < 0.7 * loss(TorchNetwork(MODEL.kohonen.prototypes))
