@@ -8,17 +8,32 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pend.core.errors import PendError
+    from pend.core.events import Alternative, Gesture, Word
     from pend.core.ink import Ink
-    from pend.engine.recognizer import Recognizer
+    from pend.engine.recognizer import Reading, Recognizer
     from pend.formats.files import read_ink, write_ink
 
-__all__ = ["Ink", "PendError", "Recognizer", "read_ink", "write_ink"]
+__all__ = [
+    "Alternative",
+    "Gesture",
+    "Ink",
+    "PendError",
+    "Reading",
+    "Recognizer",
+    "Word",
+    "read_ink",
+    "write_ink",
+]
 
 # Imported on first use, so that clients and light commands never pay for numpy and numba.
 _HOMES = {
+    "Alternative": "pend.core.events",
+    "Gesture": "pend.core.events",
     "Ink": "pend.core.ink",
     "PendError": "pend.core.errors",
+    "Reading": "pend.engine.recognizer",
     "Recognizer": "pend.engine.recognizer",
+    "Word": "pend.core.events",
     "read_ink": "pend.formats.files",
     "write_ink": "pend.formats.files",
 }

@@ -76,7 +76,7 @@ def decode(
         except ValueError:
             if not followed and number > first[0][0]:
                 return  # the recorder was cut off in its last line
-            raise CaptureError(number, "not a line of a capture; mend or remove it") from None
+            raise CaptureError(number, "not a line of a capture; fix or remove it") from None
         except DeviceError as error:
             raise CaptureError(number, str(error)) from None
         if record:
@@ -104,7 +104,7 @@ def _dump(content: Iterable[_Line]) -> bytes:
         if _HEX.fullmatch(text):
             dump += bytes.fromhex(text)
         elif followed:
-            raise CaptureError(number, "not bytes in hex; mend or remove the line")
+            raise CaptureError(number, "not bytes in hex; fix or remove the line")
     return bytes(dump)
 
 

@@ -28,7 +28,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--without",
-        choices=("residual", "normalizer", "contour", "context"),
+        choices=("map", "residual", "normalizer", "contour", "context"),
         help="switch one stage off, to see what it is worth",
     )
     add("--adapt", action="store_true", help="measure what teaching gains, writer by writer")
@@ -36,17 +36,15 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     pieces = _pieces(args)
-    if args.adapt:
-        from pend.readers.network.model import NetworkModel
-        from pend.tools.evaluation.adapt import report
-
-        model = NetworkModel.load(args.model) if args.model else None
-        for line in report(pieces, args.language, model, args.jobs):
-            print(line, flush=True)
-        return
     with tempfile.TemporaryDirectory() as empty:
         args.profile = args.profile or Path(empty)
-        _score(pieces, args)
+        if args.adapt:
+            from pend.tools.evaluation.adapt import report
+
+            for line in report(pieces, make_recognizer(args).watcher.base, args.jobs):
+                print(line, flush=True)
+        else:
+            _score(pieces, args)
 
 
 def _pieces(args: argparse.Namespace) -> list["Ink"]:
@@ -69,15 +67,17 @@ def _pieces(args: argparse.Namespace) -> list["Ink"]:
 
 def _score(pieces: list["Ink"], args: argparse.Namespace) -> None:
     recognizer = make_recognizer(args)
-    from pend.text.language import load_language
-    from pend.text.lexicon import NONE
-    from pend.tools.evaluation.ablation import without
+    from pend.readers.protocol import Staged
     from pend.tools.evaluation.scores import Scores
 
+    reader = recognizer.watcher.base
     if args.without:
-        recognizer._use(without(args.without, recognizer._base))
-    lexicon = load_language(recognizer.language).lexicon
-    scores = Scores(lambda word: lexicon.entry(word) != NONE)
+        if not isinstance(reader, Staged):
+            raise PendError(
+                f"the reader {recognizer.reader_name} has no such stage; drop --without"
+            )
+        recognizer = recognizer.with_reader(reader.without(args.without))
+    scores = Scores(reader.language.knows)
     for result in results(recognizer, pieces, args):
         scores.add(*result)
     print(json.dumps(scores.as_map()) if args.json else "\n".join(scores.report()))

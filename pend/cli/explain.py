@@ -6,6 +6,7 @@ import sys
 from itertools import islice
 from pathlib import Path
 
+from pend.cli.options import add_reader_option
 from pend.cli.reading import positive
 from pend.core.errors import PendError
 
@@ -19,6 +20,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     which("--nth", type=positive, metavar="N", help="its Nth word (default: the first few)")
     which("--word", action="store_true", help="take the piece as one word")
     add("--language", metavar="L", help="en, nl, fr, de, or one that you added")
+    add_reader_option(parser)
     add("--profile", type=Path, metavar="DIR", help="this writer's profile")
 
 
@@ -37,7 +39,7 @@ def run(args: argparse.Namespace) -> None:
     ink = next(islice(read_ink(args.file), min(args.piece - 1, sys.maxsize), None), None)
     if ink is None:
         raise PendError(f"{args.file}: there is no piece {args.piece}; `pend recognize` lists them")
-    recognizer = Recognizer(language=args.language, profile=args.profile)
+    recognizer = Recognizer(language=args.language, profile=args.profile, reader=args.reader)
     words = recognizer.recognize(ink, word=args.word).words
     if not words:
         raise PendError(f"{args.file}: piece {args.piece} has no word; choose another with --piece")

@@ -1,4 +1,4 @@
-"""Lists the languages, or adds one in Latin script from a word list."""
+"""Lists the languages, or adds one from a word list."""
 
 import argparse
 import sys
@@ -21,12 +21,14 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from pend.formats.word_lists import read_lines
+    from pend.text.catalog import installed, own_path
     from pend.text.from_list import make_language
-    from pend.text.language import installed, own_path
 
     if args.action == "add":
         target = own_path(args.name)
-        words = make_language(read_lines(args.file), args.file, target)
+        language = make_language(read_lines(args.file), args.file)
+        language.save(target)
+        words = len(language.words)
         print(f"added {words} words; choose them with --language {args.name}", file=sys.stderr)
     elif args.action == "remove":
         if not own_path(args.name).exists():

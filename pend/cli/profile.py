@@ -97,8 +97,7 @@ def _forget(profile: "Profile", args: argparse.Namespace) -> None:
 
 def _relearn(profile: "Profile", _: argparse.Namespace) -> None:
     if profile.lesson_ids():
-        from pend.readers.network.adaptation import study
-        from pend.readers.network.model import NetworkModel
+        from pend.engine.teaching import relearn
 
-        study(NetworkModel.shipped(), profile)
+        relearn(profile)
     tell_daemon()

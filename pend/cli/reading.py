@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pend.cli.options import add_reader_option
 from pend.formats.word_lists import read_lines
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--lexicon", type=Path, metavar="F", help="only the words in F, one a line")
     add("--alphabet", metavar="CHARS", help="only these characters")
     add("--language", metavar="L", help="en, nl, fr, de, or one that you added")
+    add_reader_option(parser)
     add("--profile", type=Path, metavar="DIR", help="this writer's profile")
     add("--model", type=Path, metavar="F", help="weights from `pend train`")
     add("--gestures", action=argparse.BooleanOptionalAction, help="default: on, but not in notes")
@@ -49,6 +51,7 @@ def make_recognizer(args: argparse.Namespace) -> "Recognizer":
             top=args.top or 5,
             gestures=args.gestures,
             model=args.model,
+            reader=args.reader,
         )
         recognizer.warm_up()
     return recognizer

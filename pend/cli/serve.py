@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from pend.cli.options import add_reader_option
+
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -15,6 +17,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--profile", type=Path, metavar="DIR", help="this writer's profile")
     parser.add_argument("--language", metavar="L", help="the language to begin with")
+    add_reader_option(parser)
     parser.add_argument("--no-gestures", action="store_true", help="read all ink as writing")
     parser.add_argument(
         "--tcp",
@@ -35,5 +38,6 @@ def run(args: argparse.Namespace) -> None:
             language=args.language or config.language,
             gestures=not args.no_gestures,
             tcp=args.tcp or config.daemon.tcp,
+            reader=args.reader,
         )
     )

@@ -23,19 +23,16 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     given = [lesson for path in args.files for lesson in _lessons(path)]
 
-    from pend.engine.profile_watcher import ProfileWatcher
     from pend.engine.recognizer import Recognizer
     from pend.engine.teaching import by_line, teach
-    from pend.readers.network.adaptation import study
 
     recognizer = Recognizer(language=args.language, profile=args.profile, gestures=False)
     kept = teach(recognizer, [line for lesson in given for line in by_line(recognizer, lesson)])
-    print(f"kept {counted(len(kept), 'lesson')}; practising…", file=sys.stderr)
+    print(f"kept {counted(len(kept), 'lesson')}; fine-tuning…", file=sys.stderr)
     for doubt, number in Counter(lesson.doubt for lesson in kept if lesson.doubt).items():
         print(f"not learning from {number}: {doubt}; see `pend profile list`", file=sys.stderr)
     tell_daemon()
-    follower = ProfileWatcher.of(recognizer)
-    study(follower.base.model, follower.profile)
+    recognizer.watcher.relearn()
     tell_daemon()
     words = sum(len(lesson.text.split()) for lesson in kept if not lesson.doubt)
     if not words:

@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
     else:
         from pend.tools.training.recipe import train
 
-        made = args.work / "hand.npz"
+        made = args.work / "latin.npz"
         train(args.data, args.work, args.rounds, abs(args.seed)).save(made)
     print(made)
     print(f"pend: to ship it, copy {made} into pend/models/", file=sys.stderr)

@@ -24,7 +24,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from pend.formats.word_lists import read_lines
     from pend.profile.store import Profile
-    from pend.text.script import can_spell
 
     profile = Profile(args.profile)
     if args.action == "list":
@@ -37,16 +36,7 @@ def run(args: argparse.Namespace) -> None:
     else:
         lines = args.words if args.action == "add" else read_lines(args.file)
         words = [word for line in lines for word in line.split()]
-        readable = [word for word in words if can_spell(word)]
-        if not readable:
-            raise PendError(
-                "pend reads only Latin letters, digits and ASCII punctuation; "
-                "teach other signs with `pend symbol add`"
-            )
-        message = f"added {_count(profile.add_words(readable))}"
-        if left_out := len(words) - len(readable):
-            message += f"; left out {_count(left_out)} with characters that pend cannot read"
-        print(message, file=sys.stderr)
+        print(f"added {_count(profile.add_words(words))}", file=sys.stderr)
 
 
 def _count(words: int) -> str:

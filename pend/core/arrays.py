@@ -24,13 +24,22 @@ def save_arrays(path: Path, version: int, arrays: Mapping[str, NDArray[Any]]) ->
         np.savez_compressed(file, **named)
 
 
-def load_arrays(path: Path, version: int, cure: str) -> Arrays:
+def load_arrays(path: Path, newest: int, cure: str) -> tuple[int, Arrays]:
+    """The file's version, from 1 to `newest`, and its arrays."""
     try:
         with np.load(path, allow_pickle=False) as file:
             arrays = dict(file)
         found = int(arrays.pop("format_version"))
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
         raise PendError(f"{path}: missing or damaged; {cure}") from error
-    if found != version:
+    if not 1 <= found <= newest:
         raise PendError(f"{path}: format {found} is not one that this pend knows; upgrade pend")
-    return arrays
+    return found, arrays
+
+
+def text_array(text: str) -> NDArray[np.uint8]:
+    return np.frombuffer(text.encode(), np.uint8)
+
+
+def array_text(array: NDArray[np.uint8]) -> str:
+    return array.tobytes().decode()

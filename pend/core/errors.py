@@ -2,4 +2,4 @@
 
 
 class PendError(Exception):
-    """A fault the user can mend. The message is one line: the file or device, cause and cure."""
+    """A fault the user can fix. The message is one line: the file or device, cause and cure."""

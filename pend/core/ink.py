@@ -1,6 +1,6 @@
 """Ink at rest (traces) and ink on the move (samples)."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import Any
 
@@ -17,6 +17,11 @@ A time or a pressure that is not known is NaN.
 
 Samples = NDArray[np.float64]
 """Rows of x, y, ms and pressure in the order reported. Pressure is 0 for a lifted pen."""
+
+MIRROR = np.array([-1.0, 1.0, 1.0, 1.0])
+
+RECORDING_VERSION = 1
+"""What `extra["recording"]` holds in a piece that was recorded live."""
 
 _LIGHTEST_TOUCH = 1e-3
 
@@ -42,3 +47,8 @@ class Ink:
         rows[:, PRESSURE] = np.maximum(np.fmin(rows[:, PRESSURE], 1.0), _LIGHTEST_TOUCH)
         rows[[end - 1 for end in accumulate(len(trace) + 1 for trace in traces)], PRESSURE] = 0.0
         return rows
+
+
+def mirrored(ink: Ink) -> Ink:
+    """Flipped left to right, which turns a script that runs to the left into one that does not."""
+    return replace(ink, traces=[trace * MIRROR for trace in ink.traces])

@@ -16,10 +16,7 @@ _FASTMATH = {"reassoc", "contract", "nsz", "arcp"}
 
 
 def kernel(function: _Function) -> _Function:
-    """Compiles `function` on first use and keeps the result on disk.
-
-    A kernel must not call one in another file: numba would not notice that file changing.
-    """
+    """Compiles `function` on first use and keeps the result on disk."""
     if numba.config.DISABLE_JIT:
         return function
     options = {"nogil": True, "error_model": "numpy", "fastmath": _FASTMATH}

@@ -38,17 +38,19 @@ class Lesson:
     """Why the ink is not learnt from, if it is not."""
     id: int = 0
     created: float = 0.0
+    script: str = "latin"
+    """The name of the script that it was taught for."""
 
     def __post_init__(self) -> None:
         if not self.text.strip() or not self.text.isprintable() or len(self.text) > LONGEST_TEXT:
-            raise PendError(f"a label needs 1 to {LONGEST_TEXT} visible characters; mend it")
+            raise PendError(f"a label needs 1 to {LONGEST_TEXT} visible characters; fix it")
         if not any(len(trace) for trace in self.ink.traces):
             raise PendError("there is no ink to learn from; write the word first")
         if self.kind not in KINDS:
             raise PendError(f"{self.kind!r} is no kind of lesson; use one of {', '.join(KINDS)}")
         for name, start, end in self.marks:
             if not (0 < len(name) <= 4 and name.isprintable() and " " not in name):
-                raise PendError("an allograph's name has 1 to 4 characters and no space; mend it")
+                raise PendError("an allograph's name has 1 to 4 characters and no space; fix it")
             if not all(0 <= place <= len(self.ink.traces) for place in (start, end)):
                 raise PendError("a mark lies outside its ink; mark the allograph again")
 

@@ -16,7 +16,7 @@ from pend.readers.lattice.search import search
 from pend.readers.lattice.tuning import Tuning
 from pend.readers.network import marking
 from pend.readers.network.model import NetworkModel
-from pend.text.language import DEFAULT, load_language
+from pend.text.catalog import DEFAULT, load_language
 
 
 def compile_kernels() -> None:
@@ -27,7 +27,7 @@ def compile_kernels() -> None:
         recognizer = Recognizer(language=DEFAULT, profile=empty)
         later = fork(target=_later_stages)
         later.start()
-        marking.see(NetworkModel.shipped(), write("a"))  # the motor stages
+        marking.analyse_ink(NetworkModel.shipped(), write("a"))  # the motor stages
         taught = fork(target=teaching.warm_up, args=[recognizer])
         taught.start()
         later.join()
@@ -40,7 +40,7 @@ def _later_stages() -> None:
     model = NetworkModel.shipped()
     hidden = model.network.hidden(model.kohonen.activate(model.kohonen.prototypes[:4]))
     lattice = model.network.lattice(hidden, np.zeros(len(hidden), np.bool_))
-    search(lattice, load_language(DEFAULT), Tuning(), 1)
+    search(lattice, model.script, load_language(DEFAULT), Tuning(), 1)
 
 
 if __name__ == "__main__":

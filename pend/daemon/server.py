@@ -34,6 +34,7 @@ class Options:
     language: str | None = None
     gestures: bool = True
     tcp: str | None = None
+    reader: str | None = None
 
 
 def serve(options: Options) -> None:
@@ -103,6 +104,7 @@ async def _serve(options: Options, folder: Path, context: "zmq.Context[Any]") ->
             notifier.status(message)
 
         choices: dict[str, Any] = {"language": options.language, "profile": options.profile}
+        choices["reader"] = options.reader
         choices["gestures"] = None if options.gestures else False
         loading = asyncio.ensure_future(load(choices, tell))
         stopping = asyncio.ensure_future(stopped.wait())

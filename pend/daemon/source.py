@@ -174,7 +174,14 @@ class Source:
     def _read_batch(self) -> None:
         if self._batch:
             samples, self._batch = np.array(self._batch, dtype=np.float64), []
+            if self._pipeline is None or self._pipeline.is_idle:
+                self._take_in_profile(samples)
             self._run(lambda pipeline: pipeline.feed(samples))
+
+    def _take_in_profile(self, samples: Samples) -> None:
+        """Another process may have changed it. A hovering pen is no reason to look."""
+        if (samples[:, PRESSURE] > 0).any():
+            self._daemon.recognizer.watcher.refresh()
 
     def _work(self, lifted: bool = False) -> None:
         self._read_batch()

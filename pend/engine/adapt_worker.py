@@ -1,6 +1,6 @@
-"""The process in which a daemon has the network practise: `python -m pend.profile.student DIR`.
+"""Fine-tunes for a daemon: `python -m pend.engine.adapt_worker DIR LANGUAGE READER`.
 
-It changes nothing. It writes the lessons' ids as a line of JSON, and then what it learnt.
+It changes nothing. It writes the key and the lessons' ids as a line of JSON, then the adaptation.
 """
 
 import json
@@ -11,20 +11,19 @@ from contextlib import suppress
 from pend.core.errors import PendError
 
 
-def main(folder: str) -> None:
+def main(folder: str, language: str, reader: str) -> None:
     with suppress(OSError):  # a sandbox may forbid it
         os.nice(19)
-    from pend.profile.store import Profile
-    from pend.readers.network.adaptation import Adaptation, key_of
-    from pend.readers.network.model import NetworkModel
+    from pend.engine.recognizer import Recognizer
 
-    model, lessons = NetworkModel.shipped(), Profile(folder).lessons()
-    header = json.dumps([key_of(model), [lesson.id for lesson in lessons]])
-    sys.stdout.buffer.write(header.encode() + b"\n" + Adaptation.of(model, lessons).pack())
+    recognizer = Recognizer(language=language, profile=folder, reader=reader, gestures=False)
+    if result := recognizer.watcher.fine_tune():
+        header = json.dumps([result.key, result.lessons])
+        sys.stdout.buffer.write(header.encode() + b"\n" + result.data)
 
 
 if __name__ == "__main__":
     try:
-        main(sys.argv[1])
+        main(*sys.argv[1:])
     except PendError as error:
         sys.exit(str(error))

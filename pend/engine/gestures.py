@@ -1,4 +1,4 @@
-"""Sends writing to the reader, carries out gestures, and keeps the history of both."""
+"""Sends writing to the publisher, carries out gestures, and keeps the history of both."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -21,13 +21,13 @@ class GestureDispatcher:
 
     def __init__(
         self,
-        reader: WordPublisher,
+        publisher: WordPublisher,
         gestures: Gestures,
         symbols: Callable[[], Symbols],
         history: History,
         ids: Iterator[int],
     ) -> None:
-        self.reader, self._history = reader, history
+        self.publisher, self._history = publisher, history
         self._bindings, self._spotter = gestures.bindings, Spotter(gestures)
         self._symbols, self._ids = symbols, ids
         self._page = object()
@@ -55,27 +55,29 @@ class GestureDispatcher:
 
     def publish_early(self, unfinished: Trace, number: int) -> list[Event]:
         return (
-            [] if self.is_holding else self.publish(self.reader.publish_early(unfinished, number))
+            []
+            if self.is_holding
+            else self.publish(self.publisher.publish_early(unfinished, number))
         )
 
     def set_context(self, text: str) -> None:
-        self.reader.context = text
+        self.publisher.context = text
         self._history.set_context(text)
 
     def preview(self, unfinished: Trace | None, number: int) -> Word | None:
         if unfinished is not None and self._spotter.resembles_gesture(unfinished):
             unfinished = None
-        word = self.reader.preview(unfinished, number)
+        word = self.publisher.preview(unfinished, number)
         if word is None or ACTION_MARK in word.text:
             return None
         return self._history.spaced(word, self._page)
 
     def publish(self, words: Iterable[Word]) -> list[Event]:
-        """The reader's events as clients are to get them."""
+        """The publisher's events as clients are to get them."""
         events: list[Event] = []
         for word in words:
             if word.text != ACTION_MARK:
-                ink = self.reader.ink_of(word.id)
+                ink = self.publisher.ink_of(word.id)
                 events.append(self._history.write(word, self._page, ink.traces if ink else ()))
                 continue
             if word.replaces:
@@ -92,16 +94,16 @@ class GestureDispatcher:
         events: list[Event] = []
         for each in traces:
             if each.matches and each.matches[0].shape == "strike-out":
-                events += self.publish(self.reader.flush())  # to know the words under the line
+                events += self.publish(self.publisher.flush())  # to know the words under the line
             points = each.figure.points
             if match := next((m for m in each.matches if self._applies(m.shape, points)), None):
                 events += self._perform(match, points, (each.number,))
                 continue
             self._history.forget_undone()
             if self._vacated and overlap(self._vacated, each.figure.box)[1] > 0:
-                self.reader.resume_line()
+                self.publisher.resume_line()
             self._vacated = None
-            events += self.publish(self.reader.add(each.trace, each.number, each.pause_ms))
+            events += self.publish(self.publisher.add(each.trace, each.number, each.pause_ms))
         return events
 
     def _applies(self, shape: str, points: Points) -> bool:
@@ -111,7 +113,7 @@ class GestureDispatcher:
         return shape != "redo" or self._history.can_redo
 
     def _perform(self, match: Match, points: Points, traces: tuple[int, ...]) -> list[Event]:
-        events = self.publish(self.reader.close())
+        events = self.publish(self.publisher.close())
         binding = self._bindings[match.shape]
         name = binding.action or match.shape
         gesture = Gesture(name, match.shape, match.grade, box_of(points), traces, next(self._ids))
@@ -121,7 +123,7 @@ class GestureDispatcher:
             events.append(self._history.write(word, self._page))
         else:
             events += self._act(gesture, self._aimed_at(match.shape, points))
-        self.reader.context = self._history.before_cursor() or ""
+        self.publisher.context = self._history.before_cursor() or ""
         return events
 
     def _act(self, gesture: Gesture, aimed_at: Sequence[Item]) -> list[Event]:

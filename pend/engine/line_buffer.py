@@ -9,9 +9,12 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
 
-from pend.engine.lines import Extent, LineGeometry, SmoothedTrace, judge
-from pend.motor.normalize import Normalization, WriterState
-from pend.readers.network.reader import Segment, WordResult, followed_by
+from pend.engine.line_geometry import Extent, LineGeometry
+from pend.engine.lines import judge
+from pend.motor.movement import SmoothedTrace
+from pend.motor.normalize import WriterState, measure
+from pend.motor.track import Track
+from pend.readers.protocol import Segment, WordResult, followed_by
 
 MOST_OPEN_TRACES = 120
 MOST_OPEN_SECONDS = 60  # of the pen on the tablet
@@ -24,15 +27,15 @@ _UNDER_WAY = 3.0  # so much of the next word shows where the one before it ends
 _LEAD_IN = 3.0
 _ROWS_A_SECOND = 125
 
-ReadStretch = Callable[[Segment], tuple[list[WordResult], Normalization]]
+ReadSegment = Callable[[Segment], list[WordResult]]
 
 
 class LineBuffer:
     """Every attribute is immutable, so that a shallow copy can look ahead."""
 
-    def __init__(self, read: ReadStretch) -> None:
+    def __init__(self, read: ReadSegment) -> None:
         self._read = read
-        self.hand = WriterState()
+        self.state = WriterState()
         self.context = ""
         """The text before the settled words."""
         self.closed: tuple[WordResult, ...] = ()
@@ -93,7 +96,7 @@ class LineBuffer:
             self.close()
             self._line, self._line_number = LineGeometry(), self._line_number + 1
             self._open = tuple(verdict.new_line)
-        self._line = self._line.extended(verdict.new_line or verdict.same_line, self.hand)
+        self._line = self._line.extended(verdict.new_line or verdict.same_line, self.state)
 
     def _finishes_settled_word(self, trace: SmoothedTrace) -> bool:
         """Gives a late dot or bar to the settled word that it stands over, if there is one."""
@@ -109,8 +112,8 @@ class LineBuffer:
             return False
         i = apart.index(min(apart))
         context = followed_by(self.context, [each.word for each in self.settled[:i]])
-        stretch = Segment((*self.settled[i].traces, trace), self.hand, context, one_word=True)
-        again = self._on_line(self._read(stretch)[0])
+        segment = Segment((*self.settled[i].traces, trace), self.state, context, one_word=True)
+        again = self._on_line(self._read(segment))
         self.settled = (*self.settled[:i], *again, *self.settled[i + 1 :])
         return True
 
@@ -118,7 +121,8 @@ class LineBuffer:
         if not self._open:
             return
         context = followed_by(self.context, [each.word for each in self.settled])
-        words, pose = self._read(Segment(self._open, self.hand, context, self._lead_in()))
+        lead_in, traces = self._lead_in(), self._open
+        words = self._read(Segment(traces, self.state, context, lead_in))
         count = len(words)
         if not everything:
             count -= 1 if _width(self._line.measure(words[-1].traces)) >= _UNDER_WAY else 2
@@ -126,7 +130,8 @@ class LineBuffer:
             self.settled += self._on_line(words[:count])
             staying = {trace for word in words[count:] for trace in word.traces}
             self._open = tuple(trace for trace in self._open if trace in staying)
-            self.hand = self.hand.after(pose)
+            track = Track.of([trace.smooth for trace in (*lead_in, *traces)])
+            self.state = self.state.after(measure(track, self.state))
             self._close(max(len(self.settled) - MOST_SETTLED_WORDS, 0))
         self._settle_at = max(_SETTLE_WIDTH, self.open_width + _LOOK_AGAIN)
 

@@ -1,9 +1,13 @@
 """The stages joined: samples in, words and gestures out. It does no I/O and reads no clock."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
 
 from pend.core.events import Event, Word
-from pend.core.ink import Ink, Samples
+from pend.core.ink import MIRROR, Ink, Samples, mirrored
 from pend.engine.gestures import GestureDispatcher
 from pend.motor.traces import Lifted, TraceSplitter, UnderWay, Waited
 from pend.shapes.spotter import HOLD_MS
@@ -11,56 +15,63 @@ from pend.shapes.spotter import HOLD_MS
 PUBLISH_AFTER_MS = 700.0
 CLOSE_AFTER_MS = 5000.0
 
+_Event = TypeVar("_Event", bound=Event)
+
 
 class Pipeline:
     """Reads one pen. The final words depend on the samples, not on their chunks or on ticks."""
 
-    def __init__(self, editor: GestureDispatcher) -> None:
-        self._editor, self._reader = editor, editor.reader
+    def __init__(self, dispatcher: GestureDispatcher, right_to_left: bool = False) -> None:
+        """Ink that runs `right_to_left` is mirrored as it comes in, and back as it goes out."""
+        self._right_to_left = right_to_left
+        self._dispatcher, self._publisher = dispatcher, dispatcher.publisher
         self._pen, self._eraser = TraceSplitter(), TraceSplitter()
         self._traces = 0
         self._published = True
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether all ink so far is published, so that the next begins a word."""
+        return self._published and self._pen.unfinished is None
 
     @property
     def deadline(self) -> float | None:
         """When, on the samples' clock, `tick` next has something to do."""
         if self._pen.lifted_at is None:
             return None
-        if self._editor.is_holding:
+        if self._dispatcher.is_holding:
             return self._pen.lifted_at + HOLD_MS
-        if not self._reader.is_open:
+        if not self._publisher.is_open:
             return None
         return self._pen.lifted_at + (CLOSE_AFTER_MS if self._published else PUBLISH_AFTER_MS)
 
     def feed(self, samples: Samples) -> list[Event]:
         """Takes rows of x, y, ms (NaN if unknown) and pressure (0 for a lifted pen)."""
-        return self._rub(self._eraser.lift()) + self._follow(self._pen.feed(samples))
+        events = self._erase(self._eraser.lift())
+        return self._outward(events + self._follow(self._pen.feed(self._inward(samples))))
 
     def erase(self, samples: Samples) -> list[Event]:
         """Takes the samples of the eraser end, which removes words each time it is lifted."""
-        return self._follow(self._pen.lift()) + self._rub(self._eraser.feed(samples))
+        events = self._follow(self._pen.lift())
+        return self._outward(events + self._erase(self._eraser.feed(self._inward(samples))))
 
     def tick(self, ms: float) -> list[Event]:
         """Lets time pass while the pen is silent."""
-        return self._follow(self._pen.wait(ms))
+        return self._outward(self._follow(self._pen.wait(ms)))
 
     def flush(self) -> list[Event]:
         """Publishes what all finished traces say now. Later ink may still revise the words."""
-        events = self._rub(self._eraser.lift()) + self._editor.release()
-        if not self._published:
-            self._published = True
-            events += self._editor.publish(self._reader.flush())
-        return events
+        return self._outward(self._flush())
 
     def close(self) -> list[Event]:
         """Lifts the pen, and publishes all words for good."""
-        events = self._rub(self._eraser.lift()) + self._follow(self._pen.lift())
-        return events + self._editor.release() + self._close_words()
+        events = self._erase(self._eraser.lift()) + self._follow(self._pen.lift())
+        return self._outward(events + self._dispatcher.release() + self._close_words())
 
     def set_context(self, text: str) -> list[Event]:
         """Closes all words, and takes `text` as what stands before the next one."""
         events = self.close()
-        self._editor.set_context(text)
+        self._dispatcher.set_context(text)
         return events
 
     def preview(self) -> Word | None:
@@ -68,36 +79,56 @@ class Pipeline:
         unfinished = self._pen.unfinished
         if self._published and unfinished is None:
             return None
-        return self._editor.preview(unfinished, self._traces)
+        word = self._dispatcher.preview(unfinished, self._traces)
+        return _mirrored(word) if word and self._right_to_left else word
 
     def ink_of(self, word_id: int) -> Ink | None:
-        return self._reader.ink_of(word_id)
+        ink = self._publisher.ink_of(word_id)
+        return mirrored(ink) if ink and self._right_to_left else ink
 
-    def _follow(self, story: Iterable[Waited | UnderWay | Lifted]) -> list[Event]:
+    def _inward(self, samples: Samples) -> Samples:
+        return np.reshape(samples, (-1, 4)) * MIRROR if self._right_to_left else samples
+
+    def _outward(self, events: list[Event]) -> list[Event]:
+        return [_mirrored(event) for event in events] if self._right_to_left else events
+
+    def _flush(self) -> list[Event]:
+        events = self._erase(self._eraser.lift()) + self._dispatcher.release()
+        if not self._published:
+            self._published = True
+            events += self._dispatcher.publish(self._publisher.flush())
+        return events
+
+    def _follow(self, steps: Iterable[Waited | UnderWay | Lifted]) -> list[Event]:
         events: list[Event] = []
-        for step in story:
+        for step in steps:
             if isinstance(step, Lifted):
-                events += self._editor.add(step.trace, self._traces, step.pause_ms)
+                events += self._dispatcher.add(step.trace, self._traces, step.pause_ms)
                 self._traces += 1
                 self._published = False
             elif isinstance(step, UnderWay):
-                events += self._editor.publish_early(step.samples, self._traces)
+                events += self._dispatcher.publish_early(step.samples, self._traces)
             else:
                 events += self._pause(step.ms + 1e-3)  # a tick at a deadline may round below it
         return events
 
     def _pause(self, ms: float) -> list[Event]:
-        events = self._editor.release() if ms >= HOLD_MS else []
+        events = self._dispatcher.release() if ms >= HOLD_MS else []
         if ms >= CLOSE_AFTER_MS:
             return events + self._close_words()
-        if ms >= PUBLISH_AFTER_MS and self._reader.live:
-            return events + self.flush()
+        if ms >= PUBLISH_AFTER_MS and self._publisher.live:
+            return events + self._flush()
         return events
 
-    def _rub(self, story: Iterable[Waited | UnderWay | Lifted]) -> list[Event]:
-        paths = [step.trace for step in story if isinstance(step, Lifted)]
-        return [event for path in paths for event in self._editor.erase(path)]
+    def _erase(self, steps: Iterable[Waited | UnderWay | Lifted]) -> list[Event]:
+        paths = [step.trace for step in steps if isinstance(step, Lifted)]
+        return [event for path in paths for event in self._dispatcher.erase(path)]
 
     def _close_words(self) -> list[Event]:
         self._published = True
-        return self._editor.publish(self._reader.close())
+        return self._dispatcher.publish(self._publisher.close())
+
+
+def _mirrored(event: _Event) -> _Event:
+    left, top, right, bottom = event.box
+    return replace(event, box=(-right, top, -left, bottom))

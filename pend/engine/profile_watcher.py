@@ -1,60 +1,66 @@
-"""Keeps a recogniser's skill up to date with a profile that any process may change."""
+"""Keeps a reader and the symbols up to date with a profile that any process may change."""
 
 import logging
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from pend.core.errors import PendError
+from pend.core.ink import mirrored
+from pend.core.lesson import Lesson
 from pend.profile.store import Profile
-from pend.readers.kohonen.interpretations import Allograph
-from pend.readers.network.adaptation import (
-    MOST_STROKES,
-    Adaptation,
-    allographs_of,
-    key_of,
-    study,
-    with_allographs,
-)
-from pend.readers.network.reader import NetworkReader
-
-if TYPE_CHECKING:
-    from pend.engine.recognizer import Recognizer
+from pend.readers.protocol import Adaptive, Reader
+from pend.shapes.symbols import Symbols
 
 log = logging.getLogger(__name__)
 _UNSEEN = object()
+_MOST_RECENT_LESSONS = 1200  # more than these, not yet fine-tuned on, would slow the reading
+
+
+class FineTuned(NamedTuple):
+    key: str
+    """The script, and the reader's `adaptation_key`."""
+    lessons: list[int]
+    data: bytes
 
 
 class ProfileWatcher:
-    """Turns the shipped skill into the writer's own."""
+    """`reader` and `symbols` are the writer's own, as of the last `refresh`."""
 
-    def __init__(self, base: NetworkReader, profile: Profile) -> None:
+    def __init__(self, base: Reader, profile: Profile) -> None:
         self.base, self.profile = base, profile
+        self.reader, self.symbols = base, Symbols()
         self.fault: str | None = None
         """Why the profile could not be read the last time."""
+        self._script = base.language.script
         self._stamp: Hashable = _UNSEEN
-        self._skill = base
+        self._symbols_stamp: Hashable = None
         self._words: list[str] = []
-        self._decoder = base.decoder
         self._dates: dict[int, float] = {}
-        self._studied: list[int] | None = None
-        self._model = base.model
-        self._allographs: Sequence[Allograph] = ()
-        self._unstudied: dict[int, list[Allograph]] = {}
+        self._tuned_on: list[int] | None = None
+        self._tuned = self._with_words = base
+        self._recent: dict[int, Lesson] = {}
 
-    @staticmethod
-    def of(recognizer: "Recognizer") -> "ProfileWatcher":
-        return recognizer._skill
+    @property
+    def is_behind(self) -> bool:
+        """Whether there are lessons that the reader has not been fine-tuned on."""
+        return bool(self._recent)
 
-    def __call__(self) -> NetworkReader:
-        """The same object for as long as the profile is unchanged. Never waits for `changing`."""
+    @property
+    def key(self) -> str | None:
+        """What the profile keeps this reader's adaptation under; None if it does not adapt."""
+        if not isinstance(self.base, Adaptive):
+            return None
+        return f"{self._script.name}/{self.base.adaptation_key}"
+
+    def refresh(self) -> None:
+        """Costs one `stat` if nothing has changed. Never waits for `changing`."""
         if self.profile.stamp() != self._stamp and self.profile.busy.acquire(blocking=False):
             try:
-                self._refresh()
+                self._reload()
             finally:
                 self.profile.busy.release()
-        return self._skill
 
     @contextmanager
     def changing(self) -> Iterator[None]:
@@ -62,61 +68,79 @@ class ProfileWatcher:
         with self.profile.busy:
             yield
             if self.profile.stamp() != self._stamp:
-                self._refresh()
+                self._reload()
 
-    @property
-    def is_behind(self) -> bool:
-        """Whether there are lessons that the network has not practised."""
-        return bool(self._unstudied)
+    def fine_tune(self) -> FineTuned | None:
+        """Learns all the lessons in the reader's script afresh. Changes nothing; takes seconds."""
+        if not isinstance(self.base, Adaptive) or not self.key:
+            return None
+        lessons = self.profile.lessons(self.profile.lesson_dates(self._script.name))
+        data = self.base.fine_tune([as_read(lesson, self.base) for lesson in lessons])
+        return FineTuned(self.key, [lesson.id for lesson in lessons], data)
 
-    def _refresh(self) -> None:
+    def relearn(self) -> None:
+        """Fine-tunes, and keeps the result in the profile."""
+        if result := self.fine_tune():
+            self.profile.keep_learnt(*result)
+
+    def _reload(self) -> None:
         if self._stamp is _UNSEEN:  # later on, a word would have to wait for it
             self._relearn_for_new_model()
         self._stamp, self.fault = self.profile.stamp(), None
         try:
-            self._follow_words()
-            self._follow_file()
-            self._follow_studies()
-            allographs = [*self._follow_lessons(), *self._allographs]
+            self._load_symbols()
+            self._notice_another_file()
+            words = self.profile.words()
+            if self._load_adaptation() or words != self._words:
+                self._with_words = self._tuned.with_words(words) if words else self._tuned
+                self._words = words
+            self.reader = self._with_recent_lessons(self._with_words)
         except PendError as error:
             log.warning("%s", error)
             self.fault = str(error)
-            return
-        skill = replace(self.base, model=self._model, decoder=self._decoder)
-        self._skill = with_allographs(skill, allographs)
 
     def _relearn_for_new_model(self) -> None:
         with suppress(PendError):  # a profile that cannot be written can still be read
-            if self.profile.learnt_for() not in (None, key_of(self.base.model)):
+            if self.key and self.profile.learnt_for(self.key) not in (None, self.key):
                 log.warning("learning your hand again for a new model")
-                study(self.base.model, self.profile)
+                self.relearn()
 
-    def _follow_words(self) -> None:
-        if (words := self.profile.words()) != self._words:
-            decoder = self.base.decoder
-            self._decoder = replace(decoder, language=decoder.language.with_own(words))
-            self._words = words
+    def _load_symbols(self) -> None:
+        if (stamp := self.profile.symbols_stamp()) != self._symbols_stamp:
+            symbols = self.profile.symbols()
+            if self._script.right_to_left:
+                symbols = [replace(s, samples=tuple(map(mirrored, s.samples))) for s in symbols]
+            self.symbols, self._symbols_stamp = Symbols(symbols), stamp
 
-    def _follow_file(self) -> None:
-        dates = self.profile.lesson_dates()
+    def _notice_another_file(self) -> None:
+        dates = self.profile.lesson_dates(self._script.name)
         if any(dates.get(number, date) != date for number, date in self._dates.items()):
-            self._studied, self._unstudied = None, {}
+            self._tuned_on, self._recent = None, {}
         self._dates = dates
 
-    def _follow_studies(self) -> None:
-        key = key_of(self.base.model)
-        if (studied := self.profile.learnt_from(key)) != self._studied:
-            data = self.profile.learnt(key) if studied else None
-            if not data or not (learnt := Adaptation.unpack(data)):
-                studied, learnt = [], Adaptation()
-            self._studied, self._allographs = studied, learnt.allographs
-            self._model = learnt.adapted(self.base.model)
+    def _load_adaptation(self) -> bool:
+        """Whether it has changed."""
+        if not isinstance(self.base, Adaptive) or not self.key:
+            return False
+        if (lessons := self.profile.learnt_from(self.key)) == self._tuned_on:
+            return False
+        data = self.profile.learnt(self.key) if lessons else None
+        tuned = self.base.adapted(data) if data else None
+        self._tuned_on, self._tuned = (lessons, tuned) if tuned else ([], self.base)
+        return True
 
-    def _follow_lessons(self) -> list[Allograph]:
-        """The allographs of lessons since the last study, which count at once."""
-        wanted = sorted(set(self._dates).difference(self._studied or ()))
-        wanted = wanted[-MOST_STROKES // 25 :]
-        for lesson in self.profile.lessons(set(wanted).difference(self._unstudied)):
-            self._unstudied[lesson.id] = allographs_of(self._model, [lesson])
-        self._unstudied = {number: self._unstudied.get(number, []) for number in wanted}
-        return [each for allographs in self._unstudied.values() for each in allographs]
+    def _with_recent_lessons(self, reader: Reader) -> Reader:
+        """Lessons since the last fine-tuning count at once."""
+        if not isinstance(reader, Adaptive):
+            return reader
+        wanted = sorted(set(self._dates).difference(self._tuned_on or ()))[-_MOST_RECENT_LESSONS:]
+        for lesson in self.profile.lessons(set(wanted).difference(self._recent)):
+            self._recent[lesson.id] = as_read(lesson, self.base)
+        self._recent = {number: self._recent[number] for number in wanted if number in self._recent}
+        return reader.with_lessons(list(self._recent.values()))
+
+
+def as_read(lesson: Lesson, reader: Reader) -> Lesson:
+    """A lesson is kept as it was written, and a reader takes ink that runs to the right."""
+    right_to_left = reader.language.script.right_to_left
+    return replace(lesson, ink=mirrored(lesson.ink)) if right_to_left else lesson

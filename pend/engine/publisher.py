@@ -7,11 +7,12 @@ from pend.core.events import Word
 from pend.core.ink import Ink, Trace
 from pend.engine.line_buffer import LineBuffer
 from pend.engine.symbols import SymbolBuffer
-from pend.motor.normalize import Normalization, WriterState
-from pend.readers.network.reader import NetworkReader, Segment, WordResult
+from pend.engine.word_buffer import WordBuffer
+from pend.motor.movement import SmoothedTrace
+from pend.readers.protocol import Reader, Segment, WordResult
 from pend.shapes.symbols import Symbols
 
-_GLANCE_WIDTH = 1.5  # new ink, in units of the writing's size, that is worth another look
+_LOOK_WIDTH = 1.5  # new ink, in units of the writing's size, that is worth another look
 _RECENT_WORDS = 64
 _KEPT_READINGS = 40
 _LONG_TRACE = 5000  # samples
@@ -20,82 +21,81 @@ _LONG_TRACE = 5000  # samples
 class WordPublisher:
     """Finished traces in, word events out.
 
-    A `live` reader publishes each word as soon as the next is under way. Any other waits until the
+    A `live` publisher sends each word as soon as the next is under way. Any other waits until the
     word has settled, which is less work; the final words are the same.
     """
 
     def __init__(
         self,
-        skill: Callable[[], NetworkReader],
+        reader: Callable[[], Reader],
         ids: Iterator[int],
         live: bool = True,
         symbols: Callable[[], Symbols] = Symbols,
+        one_word: bool = False,
     ) -> None:
-        self._skill, self._ids, self.live = skill, ids, live
-        self._sheet = SymbolBuffer(LineBuffer(self._read), symbols)
+        self._reader, self._ids, self.live = reader, ids, live
+        self._buffer: WordBuffer | SymbolBuffer = (
+            WordBuffer(self._read, symbols)
+            if one_word
+            else SymbolBuffer(LineBuffer(self._read), symbols)
+        )
         self._shown: list[WordResult] = []
         self._inks: dict[int, Ink] = {}
-        self._glanced_at = 0.0
-        self._readings: dict[
-            tuple[NetworkReader, Segment], tuple[list[WordResult], Normalization]
-        ] = {}
+        self._looked_at = 0.0
+        self._readings: dict[tuple[Reader, Segment], list[WordResult]] = {}
 
     @property
     def is_open(self) -> bool:
-        return self._sheet.is_open
-
-    @property
-    def hand(self) -> WriterState:
-        return self._sheet.hand
+        return self._buffer.is_open
 
     @property
     def context(self) -> str:
         """The text before the words that are not closed."""
-        return self._sheet.context
+        return self._buffer.context
 
     @context.setter
     def context(self, text: str) -> None:
-        self._sheet.context = text
+        self._buffer.context = text
 
     def add(self, samples: Trace, number: int, pause_ms: float = 0.0) -> list[Word]:
-        sheet = self._sheet
-        sheet.add(self._skill().written(samples, number, pause_ms))
-        events = self._publish(sheet.closed + sheet.settled)
-        width = sheet.open_width
-        self._glanced_at = min(self._glanced_at, width)
-        if self.live and width >= self._glanced_at + _GLANCE_WIDTH:
-            self._glanced_at = width
-            words = sheet.provisional_words()
+        buffer = self._buffer
+        buffer.add(SmoothedTrace.of(samples, number, pause_ms))
+        events = self._publish(buffer.closed + buffer.settled)
+        width = buffer.open_width
+        self._looked_at = min(self._looked_at, width)
+        if self.live and width >= self._looked_at + _LOOK_WIDTH:
+            self._looked_at = width
+            words = buffer.provisional_words()
             # One letter after a gap may yet turn out to go on with the word before.
             waiting = 1 if len(words[-1].word.text) > 1 else 2
-            events += self._publish(words[: max(len(words) - waiting, len(sheet.settled))])
+            events += self._publish(words[: max(len(words) - waiting, len(buffer.settled))])
         return events
 
     def publish_early(self, unfinished: Trace, number: int) -> list[Word]:
         """Publishes the words before the one that a trace still being written has begun."""
-        if not self.live or not self._sheet.is_open:
+        if not self.live or not self._buffer.is_open:
             return []
-        words = self._sheet.provisional_words(self._skill().written(unfinished, number))
+        words = self._buffer.provisional_words(SmoothedTrace.of(unfinished, number))
         return self._publish(words[:-1]) if words[-1].word.traces == (number,) else []
 
     def flush(self) -> list[Word]:
         """Publishes every word, and leaves them open."""
-        return self._publish(self._sheet.provisional_words(), complete=True)
+        return self._publish(self._buffer.provisional_words(), complete=True)
 
     def close(self) -> list[Word]:
-        self._sheet.close()
-        self._glanced_at = 0.0
+        self._buffer.close()
+        self._looked_at = 0.0
         self._readings.clear()
-        return self._publish(self._sheet.closed, complete=True)
+        return self._publish(self._buffer.closed, complete=True)
 
     def resume_line(self) -> None:
-        self._sheet.resume_line()
+        self._buffer.resume_line()
 
     def preview(self, unfinished: Trace | None, number: int) -> Word | None:
         """All that is not published as it now reads, as one word."""
-        written = None if unfinished is None else self._skill().written(unfinished, number)
+        written = None if unfinished is None else SmoothedTrace.of(unfinished, number)
         shown = {each.word.traces for each in self._shown}
-        words = [each.word for each in self._sheet.provisional_words(written)]
+        words = [each.word for each in self._buffer.provisional_words(written)]
         news = [word for word in words if word.traces not in shown]
         if not news:
             return None
@@ -106,13 +106,13 @@ class WordPublisher:
     def ink_of(self, word_id: int) -> Ink | None:
         return self._inks.get(word_id)
 
-    def _read(self, stretch: Segment) -> tuple[list[WordResult], Normalization]:
-        """Previews, pauses and the settling ask for the same stretches, above all for late dots."""
-        skill, readings = self._skill(), self._readings
-        reading = readings.pop((skill, stretch), None) or skill.read(stretch)
-        if any(len(trace.samples) > _LONG_TRACE for trace in stretch.traces):
+    def _read(self, segment: Segment) -> list[WordResult]:
+        """Previews, pauses and the settling ask for the same segments, above all for late dots."""
+        reader, readings = self._reader(), self._readings
+        reading = readings.pop((reader, segment), None) or reader.read(segment)
+        if any(len(trace.samples) > _LONG_TRACE for trace in segment.traces):
             readings.clear()  # each preview of an endless scribble holds a copy of it
-        readings[skill, stretch] = reading
+        readings[reader, segment] = reading
         if len(readings) > _KEPT_READINGS:
             del readings[next(iter(readings))]
         return reading
@@ -139,8 +139,8 @@ class WordPublisher:
         if gone := [old.word for old in shown[len(wanted) :]]:
             ids = tuple(word.id for word in gone)
             events.append(Word("", "", 1.0, (), gone[0].box, (), False, 0, next(self._ids), ids))
-        self._shown = shown[len(self._sheet.closed) : len(wanted)]
-        self._sheet.closed = ()
+        self._shown = shown[len(self._buffer.closed) : len(wanted)]
+        self._buffer.closed = ()
         return events
 
     def _remember(self, each: WordResult) -> None:

@@ -1,10 +1,11 @@
 """The public way to read ink."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 from itertools import count
 from os import PathLike
+from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
@@ -17,24 +18,19 @@ from pend.engine.gestures import GestureDispatcher
 from pend.engine.pipeline import Pipeline
 from pend.engine.profile_watcher import ProfileWatcher
 from pend.engine.publisher import WordPublisher
-from pend.engine.symbol_watcher import SymbolWatcher
-from pend.engine.symbols import symbol_alone
-from pend.motor.normalize import WriterState
 from pend.pages import in_writing_order
 from pend.profile.store import Profile
-from pend.readers.lattice.closed import WordList
-from pend.readers.lattice.decoder import WordDecoder
-from pend.readers.lattice.restrict import Alphabet
-from pend.readers.network.model import NetworkModel
-from pend.readers.network.reader import NetworkReader, Segment
+from pend.readers.protocol import Reader, ReaderOptions
+from pend.readers.registry import load_reader
 from pend.shapes import geometry, machine
 from pend.shapes.bindings import NO_GESTURES, configured
 from pend.shapes.history import History
 from pend.shapes.symbols import Symbols
-from pend.text.language import DEFAULT, load_language
+from pend.text.catalog import DEFAULT, load_language
 
 MOST_ALTERNATIVES = 100
 
+_NO_SYMBOLS = Symbols()
 _Event = TypeVar("_Event", Word, Gesture)
 
 
@@ -53,6 +49,7 @@ class Recognizer:
     `language` and `profile` default to the user's own. `lexicon` allows only those words and
     `alphabet` only those characters; `literal` uses no knowledge of the language.
     `gestures` switches them on or off, whatever the settings and the kind of ink say.
+    `reader` defaults to the language's own.
     """
 
     def __init__(
@@ -66,41 +63,48 @@ class Recognizer:
         top: int = 5,
         gestures: bool | None = None,
         model: str | PathLike[str] | None = None,
+        reader: str | None = None,
     ) -> None:
         if not 1 <= top <= MOST_ALTERNATIVES:
             raise PendError(f"cannot give {top} alternatives; ask for 1 to {MOST_ALTERNATIVES}")
-        name = language or load_config().language or DEFAULT
-        allowed = None if alphabet is None else Alphabet(alphabet)
-        word_list = None if lexicon is None or literal else _word_list(lexicon, allowed)
-        decoder = WordDecoder(load_language(name), top, literal, word_list, allowed)
-        self._profile, self._gestures_forced = Profile(profile), gestures
+        words = None if lexicon is None else list(lexicon)
+        self._options = ReaderOptions(top, literal, words, alphabet, Path(model) if model else None)
+        self._chosen_reader, self._gestures_forced = reader, gestures
+        found = load_language(language or load_config().language or DEFAULT)
         self._gestures = NO_GESTURES if gestures is False else configured(force=bool(gestures))
-        restricted = lexicon is not None or alphabet is not None
-        self._symbols: Callable[[], Symbols] = (
-            Symbols if restricted else SymbolWatcher(self._profile)
-        )
-        self._use(
-            NetworkReader(
-                NetworkModel.shipped() if model is None else NetworkModel.load(model), decoder, name
-            )
-        )
+        self.watcher = ProfileWatcher(load_reader(reader, found, self._options), Profile(profile))
 
     @property
     def language(self) -> str:
-        return self._base.language
+        return self.watcher.base.language.name
+
+    @property
+    def reader_name(self) -> str:
+        return self._chosen_reader or self.watcher.base.language.reader
+
+    def current_reader(self) -> Reader:
+        """The reader with all that the profile holds now."""
+        self.watcher.refresh()
+        return self.watcher.reader
 
     def with_language(self, language: str) -> "Recognizer":
+        return self.with_reader(
+            load_reader(self._chosen_reader, load_language(language), self._options)
+        )
+
+    def with_reader(self, reader: Reader) -> "Recognizer":
         other = copy(self)
-        decoder = replace(self._base.decoder, language=load_language(language))
-        other._use(replace(self._base, decoder=decoder, language=language))
-        other._skill()  # loads the writer's profile now, not at the next word
+        other.watcher = ProfileWatcher(reader, self.watcher.profile)
+        other.watcher.refresh()  # now, and not at the next word
         return other
 
     def recognize(self, ink: Ink, *, word: bool = False) -> Reading:
         """Reads a piece afresh. With `word`, all of it is taken as one word."""
+        self.watcher.refresh()
         if word:
+            pipeline = self.pipeline(live=False, gestures=False, one_word=True)
             origins = [i for i, trace in enumerate(ink.traces) if len(trace)]
-            return _reading(self._one_word(ink), origins)
+            return _reading(pipeline.feed(ink.samples()) + pipeline.close(), origins)
         ordered = in_writing_order(ink)
         gestures = self._gestures_forced or ordered.gestures
         parts, ids, history, events = ordered.parts(), count(1), History(), list[Event]()
@@ -117,39 +121,32 @@ class Recognizer:
         live: bool = True,
         gestures: bool = True,
         history: History | None = None,
+        one_word: bool = False,
     ) -> Pipeline:
         """A pipeline for one pen. Pipelines that share `ids` never give two words the same id.
 
         If they share a `history` as well, a gesture in one can remove the words of another.
+        It reads with the profile as of the last `watcher.refresh()`.
         """
-        ids = ids or count(1)
-        reader = WordPublisher(self._skill, ids, live, self._symbols)
+        ids, watcher = ids or count(1), self.watcher
+        publisher = WordPublisher(lambda: watcher.reader, ids, live, self._symbols, one_word)
         shapes = self._gestures if gestures else NO_GESTURES
-        return Pipeline(GestureDispatcher(reader, shapes, self._symbols, history or History(), ids))
+        dispatcher = GestureDispatcher(publisher, shapes, self._symbols, history or History(), ids)
+        return Pipeline(dispatcher, watcher.base.language.script.right_to_left)
 
     def warm_up(self) -> None:
         """Compiles or loads the kernels, so that the first word need not wait for them."""
-        turn = np.linspace(0, 12, 60)
-        loops = np.stack([turn / 4 + np.sin(turn), np.cos(turn), 50 * turn, np.ones(60)], axis=1)
+        self.current_reader().warm_up()
         pipeline = self.pipeline(live=False, gestures=False)
-        pipeline.set_context("a")
-        pipeline.feed(loops)
+        pipeline.feed(np.array([[0, 0, 0, 1], [0, 1, 10, 1], [1, 2, 20, 1]], np.float64))
         pipeline.close()
         geometry.warm_up()
         if self._symbols().most_traces:  # else whoever teaches the first symbol compiles them
             machine.warm_up()
 
-    def _use(self, base: NetworkReader) -> None:
-        self._base, self._skill = base, ProfileWatcher(base, self._profile)
-
-    def _one_word(self, ink: Ink) -> list[Event]:
-        skill = self._skill()
-        traces = skill.traces_of(ink)
-        if not traces:
-            return []
-        words = [each.word for each in skill.read(Segment(traces, WriterState(), one_word=True))[0]]
-        symbol = symbol_alone(self._symbols(), traces, words)
-        return [symbol] if symbol else [*words]
+    def _symbols(self) -> Symbols:
+        restricted = self._options.lexicon is not None or self._options.alphabet is not None
+        return _NO_SYMBOLS if restricted else self.watcher.symbols
 
 
 def _on_page(event: Event, first: int, line: int) -> Event:
@@ -175,10 +172,3 @@ def _reading(events: list[Event], origins: list[int]) -> Reading:
         [replace(renumbered(word, ()), before=None) for word in words],
         [renumbered(each, each.replaces) for each in events if isinstance(each, Gesture)],
     )
-
-
-def _word_list(words: Iterable[str], alphabet: Alphabet | None) -> WordList:
-    word_list = WordList(word for word in words if not alphabet or alphabet.allows(word))
-    if not word_list.words:
-        raise PendError("the lexicon has no word that pend can read; list one word a line")
-    return word_list

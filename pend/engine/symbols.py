@@ -1,7 +1,7 @@
-"""Finds taught symbols among the words of a sheet.
+"""Finds taught symbols among the words of a line buffer.
 
 A symbol is known only once it is complete and the next trace stands apart from it. By then its
-traces have been read as writing, so the sheet is turned back to how it was before them.
+traces have been read as writing, so the buffer is turned back to how it was before them.
 """
 
 import math
@@ -11,11 +11,10 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from pend.core.events import Alternative, Box, Event, Gesture, Word
+from pend.core.events import Alternative, Box, Gesture, Word
 from pend.engine.line_buffer import LineBuffer
-from pend.engine.lines import SmoothedTrace
-from pend.motor.normalize import WriterState
-from pend.readers.network.reader import WordResult, followed_by
+from pend.motor.movement import SmoothedTrace
+from pend.readers.protocol import WordResult, followed_by
 from pend.shapes.geometry import box_of, extent, overlap, points_of, union
 from pend.shapes.primitives import ratio
 from pend.shapes.symbols import ACCEPTED, Likeness, Symbols
@@ -38,15 +37,15 @@ _OPENS_A_WORD = 0.12  # and more so if nothing before it shows how far apart thi
 class _Mark(NamedTuple):
     trace: SmoothedTrace
     box: Box
-    sheet: LineBuffer
+    buffer: LineBuffer
     """As it was before the trace."""
 
 
 class SymbolBuffer:
-    """A sheet that also reads symbols. Like a sheet, it looks ahead by a shallow copy."""
+    """A line buffer that also reads symbols. Like one, it looks ahead by a shallow copy."""
 
-    def __init__(self, sheet: LineBuffer, symbols: Callable[[], Symbols]) -> None:
-        self._sheet, self._symbols = sheet, symbols
+    def __init__(self, buffer: LineBuffer, symbols: Callable[[], Symbols]) -> None:
+        self._buffer, self._symbols = buffer, symbols
         self.closed: tuple[WordResult, ...] = ()
         self._marks: tuple[_Mark, ...] = ()
         """The latest traces, which may yet be a symbol."""
@@ -55,45 +54,41 @@ class SymbolBuffer:
 
     @property
     def settled(self) -> tuple[WordResult, ...]:
-        return self._sheet.closed + self._sheet.settled
+        return self._buffer.closed + self._buffer.settled
 
     @property
     def is_open(self) -> bool:
-        return self._sheet.is_open or bool(self._marks)
+        return self._buffer.is_open or bool(self._marks)
 
     @property
     def open_width(self) -> float:
-        return self._sheet.open_width
-
-    @property
-    def hand(self) -> WriterState:
-        return self._sheet.hand
+        return self._buffer.open_width
 
     @property
     def context(self) -> str:
-        return self._sheet.context
+        return self._buffer.context
 
     @context.setter
     def context(self, text: str) -> None:
-        self._sheet.context = text
+        self._buffer.context = text
 
     def resume_line(self) -> None:
-        self._sheet.resume_line()
+        self._buffer.resume_line()
 
     def add(self, trace: SmoothedTrace) -> None:
         most = self._symbols().most_traces
         if most:
             box = box_of(points_of(trace.samples))
             self._take_symbol(trace, box)
-            self._marks += (_Mark(trace, box, self._sheet),)
-        self._sheet = copy(self._sheet)  # marks and outlooks share the old one
-        self._sheet.add(trace)
+            self._marks += (_Mark(trace, box, self._buffer),)
+        self._buffer = copy(self._buffer)  # marks and copies share the old one
+        self._buffer.add(trace)
         self._keep(most)
 
     def close(self) -> None:
         self._take_symbol(None, None)
-        self._sheet = copy(self._sheet)
-        self._sheet.close()
+        self._buffer = copy(self._buffer)
+        self._buffer.close()
         self._keep(0)
         self._earlier = ()
 
@@ -109,11 +104,13 @@ class SymbolBuffer:
         cut = max(len(self._marks) - count, 0)
         self._earlier = (*self._earlier, *(m.box for m in self._marks[:cut]))[-_NEIGHBOURS:]
         self._marks = self._marks[cut:]
-        if done := (self._marks[0].sheet if self._marks else self._sheet).closed:
+        if done := (self._marks[0].buffer if self._marks else self._buffer).closed:
             self.closed += done
             self._line = done[-1].word.line
-            self._sheet = _without(self._sheet, len(done))
-            self._marks = tuple(m._replace(sheet=_without(m.sheet, len(done))) for m in self._marks)
+            self._buffer = _without(self._buffer, len(done))
+            self._marks = tuple(
+                m._replace(buffer=_without(m.buffer, len(done))) for m in self._marks
+            )
 
     def _take_symbol(self, following: SmoothedTrace | None, after: Box | None) -> None:
         """Closes the longest run of the latest traces that stands alone and is a symbol."""
@@ -133,7 +130,7 @@ class SymbolBuffer:
                 continue
             own = set(traces)
             read = [
-                each for each in self._sheet.provisional_words(following) if own & set(each.traces)
+                each for each in self._buffer.provisional_words(following) if own & set(each.traces)
             ]
             if not all(own.issuperset(each.traces) for each in read):
                 doubt += _IN_A_WORD + _OPENS_A_WORD * (not before)
@@ -143,8 +140,8 @@ class SymbolBuffer:
                 return
 
     def _turn_back(self, first: int, symbol: WordResult, on_new_line: bool) -> None:
-        self._sheet = copy(self._marks[first].sheet)
-        self._sheet.close()
+        self._buffer = copy(self._marks[first].buffer)
+        self._buffer.close()
         self._keep(0)
         word = replace(
             symbol.word,
@@ -156,15 +153,12 @@ class SymbolBuffer:
             self.context = followed_by(self.context, [word])
 
 
-def symbol_alone(
-    symbols: Symbols, traces: Sequence[SmoothedTrace], words: Sequence[Word]
-) -> Event | None:
-    """The symbol that all of the traces make, unless they read better as `words`."""
-    found = symbols.find([points_of(trace.samples) for trace in traces])
-    if not found or not found.beats(words):
+def symbol_alone(symbols: Symbols, traces: Sequence[SmoothedTrace], word: Word) -> Word | None:
+    """The symbol that all of the traces make, unless they read better as `word`."""
+    if not symbols.most_traces:
         return None
-    word = _word_for(found, traces)
-    return as_gesture(word, found.symbol.action) if found.symbol.action else word
+    found = symbols.find([points_of(trace.samples) for trace in traces])
+    return _word_for(found, traces) if found and found.beats([word]) else None
 
 
 def as_gesture(symbol: Word, action: str) -> Gesture:
@@ -200,7 +194,7 @@ def _letter(boxes: Sequence[Box]) -> float:
     return max((box[3] - box[1] for box in boxes), default=0.0)
 
 
-def _without(sheet: LineBuffer, closed: int) -> LineBuffer:
-    rest = copy(sheet)
-    rest.closed = sheet.closed[closed:]
+def _without(buffer: LineBuffer, closed: int) -> LineBuffer:
+    rest = copy(buffer)
+    rest.closed = buffer.closed[closed:]
     return rest

@@ -1,61 +1,53 @@
-"""Judges lessons and keeps them. They count at once; the network practises them later."""
+"""Judges lessons and keeps them. They count at once; fine-tuning comes later."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import groupby
 
-from pend.core.errors import PendError
 from pend.core.ink import Ink
 from pend.core.lesson import Lesson
-from pend.engine.profile_watcher import ProfileWatcher
+from pend.engine.profile_watcher import as_read
 from pend.engine.recognizer import Recognizer
+from pend.motor.movement import smoothed_traces
+from pend.motor.normalize import WriterState
 from pend.motor.synthesis import write
-from pend.profile.store import LONGEST_WORD
-from pend.readers.lattice.align import align
-from pend.readers.network.adaptation import allographs_of, with_allographs
-from pend.readers.network.marking import see, see_lesson
-from pend.readers.network.reader import NetworkReader
-from pend.text.lexicon import NONE
-from pend.text.script import can_spell, encode
+from pend.profile.store import LONGEST_WORD, Profile
+from pend.readers.protocol import Adaptive, Reader, Segment
+from pend.text.catalog import language_in
+from pend.text.language import Language
 
-# How much less likely than the best reading a label may be: for each letter, and in all.
-_PER_LETTER, _BESIDES = 2.0, 8.0
 _AROUND_WORDS = "\"'“”‘’«»()[],.;:!?"
 
 
 def teach(recognizer: Recognizer, lessons: Sequence[Lesson]) -> list[Lesson]:
     """The lessons as they were kept, each with its doubt if there is one."""
-    follower = ProfileWatcher.of(recognizer)
-    skill = follower()
-    judged = [replace(lesson, doubt=doubt_about(skill, lesson)) for lesson in lessons]
-    with follower.changing():
-        follower.profile.add([(each, new_words(follower.base, each.text)) for each in judged])
+    reader, watcher = recognizer.current_reader(), recognizer.watcher
+    script, language = reader.language.script.name, watcher.base.language
+    judged = [replace(each, doubt=doubt_about(reader, each), script=script) for each in lessons]
+    with watcher.changing():
+        watcher.profile.add([(each, new_words(language, each)) for each in judged])
     return judged
+
+
+def relearn(profile: Profile) -> None:
+    """Fine-tunes for each script that has lessons."""
+    for script in profile.scripts():
+        if language := language_in(script):
+            Recognizer(language=language, profile=profile.folder, gestures=False).watcher.relearn()
 
 
 def warm_up(recognizer: Recognizer) -> None:
     """Compiles or loads the kernels, so that the first correction need not wait for them."""
-    base, ink = ProfileWatcher.of(recognizer).base, write("a")
-    taught = with_allographs(base, allographs_of(base.model, [Lesson(ink, "a")]))
-    if taught.revise:
-        taught.revise(see(base.model, ink).perception)
+    base, ink = recognizer.watcher.base, write("a")
+    if isinstance(base, Adaptive):
+        letter = next(filter(str.isalpha, base.language.script.characters), "a")
+        base.with_lessons([Lesson(ink, letter)]).read(Segment(smoothed_traces(ink), WriterState()))
 
 
-def doubt_about(skill: NetworkReader, lesson: Lesson) -> str | None:
-    """Why the ink should not be learnt from under this label. The writer's own marks prevail."""
-    try:
-        # The network alone, or one wrong lesson would at once vouch for the next.
-        lattice = see_lesson(skill.model, lesson).perception.lattice
-    except PendError as error:
-        return str(error)
-    if lesson.marks:
-        return None
-    names = encode(lesson.text)
-    surprise = lattice.max(axis=1).sum() - align(lattice, names)[1]
-    if surprise > _PER_LETTER * len(names) + _BESIDES:
-        return "the ink does not look like this text"
-    return None
+def doubt_about(reader: Reader, lesson: Lesson) -> str | None:
+    """Why the ink should not be learnt from under this label."""
+    return reader.doubt_about(as_read(lesson, reader)) if isinstance(reader, Adaptive) else None
 
 
 def by_line(recognizer: Recognizer, lesson: Lesson) -> Iterator[Lesson]:
@@ -82,14 +74,13 @@ def by_line(recognizer: Recognizer, lesson: Lesson) -> Iterator[Lesson]:
             yield Lesson(Ink(traces), " ".join(label), lesson.kind)
 
 
-def new_words(shipped: NetworkReader, text: str) -> list[str]:
-    lexicon = shipped.decoder.language.lexicon
-    words = (word.strip(_AROUND_WORDS) for word in text.split())
+def new_words(language: Language, lesson: Lesson) -> list[str]:
+    """The words that a lesson adds to the lexicon: none, if it is not learnt from."""
+    words = (word.strip(_AROUND_WORDS) for word in lesson.text.split() if not lesson.doubt)
     return [
         word
         for word in words
         if 1 < len(word) <= LONGEST_WORD
         and any(character.isalpha() for character in word)
-        and can_spell(word)
-        and lexicon.entry(word) == NONE
+        and not language.knows(word)
     ]

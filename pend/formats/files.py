@@ -14,7 +14,7 @@ from typing import Any
 
 from pend.core.errors import PendError
 from pend.core.faults import InkFault, in_file, quoted
-from pend.core.ink import Ink
+from pend.core.ink import RECORDING_VERSION, Ink
 from pend.core.output import replacing
 from pend.formats import (
     archives,
@@ -71,6 +71,7 @@ def read_ink(path: str | os.PathLike[str]) -> Iterator[Ink]:
     piped = str(path) == "-"
     with in_file(path), nullcontext(sys.stdin.buffer) if piped else path.open("rb") as file:
         for ink in _read(Stream(file).unpacked(), path):
+            _check_recording(ink)
             yield replace(ink, text=_composed(ink.text), writer=_composed(ink.writer))
 
 
@@ -92,6 +93,12 @@ def output_format(path: Path) -> str:
     if suffix not in _WRITERS:
         raise PendError(f"{path}: the extension names no format; use {', '.join(_WRITERS)}")
     return suffix
+
+
+def _check_recording(ink: Ink) -> None:
+    version = str(ink.extra.get("recording", ""))  # some formats keep it as text
+    if re.fullmatch(r"[0-9]{1,9}", version) and int(version) > RECORDING_VERSION:
+        raise InkFault(f"this recording has version {version}; upgrade pend to read it")
 
 
 def _composed(label: str | None) -> str | None:
@@ -126,7 +133,7 @@ def _read_text(stream: Stream, path: Path) -> Iterator[Ink]:
 
     if captures.is_capture(opening, path.name):
         pieces = captures.read_capture(stream.lines())
-        return (replace(ink, extra=ink.extra | {"recording": 1}) for ink in pieces)
+        return (replace(ink, extra=ink.extra | {"recording": RECORDING_VERSION}) for ink in pieces)
     if unipen.SIGNATURE.search(opening):
         return unipen.read_text(stream.text("latin-1"), path)
     if layout := table.layout(stream.opening()):

@@ -84,8 +84,6 @@ def _parse(line: int, text: str) -> Any:
         cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         cause = "is cut off" if cut else f"is broken at column {error.colno}"
         line += error.lineno - 1
-        raise InkFault(f"the JSON {cause}; mend the line or save the file again", line) from None
+        raise InkFault(f"the JSON {cause}; fix the line or save the file again", line) from None
     except (RecursionError, ValueError):
-        raise InkFault(
-            "the JSON nests too deeply or has an endless number; mend it", line
-        ) from None
+        raise InkFault("the JSON nests too deeply or has an endless number; fix it", line) from None

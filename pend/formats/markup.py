@@ -30,7 +30,7 @@ class Element:
         with at_line(self.line):
             value = number(self.attributes[name]) if name in self.attributes else default
             if value is not default and not abs(value) <= limits.MAGNITUDE:
-                raise InkFault(f"`{name}` is NaN or too large; mend or remove it")
+                raise InkFault(f"`{name}` is NaN or too large; fix or remove it")
         return value
 
     def all(self, tag: str) -> list["Element"]:
@@ -88,7 +88,7 @@ def parse(text: str) -> Element:
         raise InkFault(str(fault), parser.CurrentLineNumber + skipped) from None
     except expat.ExpatError as error:
         cause = f"the XML is broken or cut off ({expat.ErrorString(error.code)})"
-        raise InkFault(f"{cause}; mend it or save it again", error.lineno + skipped) from None
+        raise InkFault(f"{cause}; fix it or save it again", error.lineno + skipped) from None
     return opened[0][0].children[0]
 
 

@@ -23,7 +23,7 @@ def piece(row: dict[str, Any]) -> Ink:
             for trace, pressures in zip(traces, row["pressures"], strict=True):
                 trace[:, PRESSURE] = np.clip(np.array(pressures, dtype=np.float64), 0, 1)
         except (TypeError, ValueError, OverflowError):
-            raise InkFault('"pressures" does not match "strokes"; mend or remove it') from None
+            raise InkFault('"pressures" does not match "strokes"; fix or remove it') from None
     extra = {key: value for key, value in row.items() if key not in _OWN_KEYS}
     return Ink(traces, _label(row, "text"), _label(row, "writer"), extra)
 
@@ -31,7 +31,7 @@ def piece(row: dict[str, Any]) -> Ink:
 def _label(row: dict[str, Any], key: str) -> str | None:
     value = row.get(key)
     if isinstance(value, list | dict):
-        raise InkFault(f'"{key}" is not a string; mend or remove it')
+        raise InkFault(f'"{key}" is not a string; fix or remove it')
     # JSON can spell half a surrogate pair, which no file or terminal can take.
     return None if value is None else str(value).encode(errors="replace").decode()
 

@@ -84,5 +84,5 @@ def _number(cell: str, line: int, mark: str) -> float:
         return math.nan
     if not _NUMBER[mark].fullmatch(text):
         kind = f" with the decimal mark {mark!r} of this file" if looks_like_number(cell) else ""
-        raise InkFault(f"{quoted(cell)} is not a number{kind}; mend or remove that row", line)
+        raise InkFault(f"{quoted(cell)} is not a number{kind}; fix or remove that row", line)
     return float(text.replace("," if mark == "." else ".", "").replace(mark, "."))

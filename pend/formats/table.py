@@ -129,7 +129,7 @@ def _rows(text: str, form: Layout) -> Iterator[_Row]:
                 continue
             if len(cells) <= needed or "".join(cells[width:]).strip():
                 cause = f"the row has {len(cells)} cells where {width} are expected"
-                raise InkFault(f"{cause}; mend it, and put decimal commas in quotes", line)
+                raise InkFault(f"{cause}; fix it, and put decimal commas in quotes", line)
             cells += [""] * (width - len(cells))
             named = {role: cells[place].strip() for role, place in form.columns.items()}
             yield _Row(line, named, after_gap)

@@ -10,13 +10,13 @@ from pend.core import limits
 from pend.core.faults import InkFault, quoted, too_large
 from pend.core.ink import MS, PRESSURE, Ink, Trace, X, Y
 
-_NOT_POINTS = "a point is not two to four numbers (x, y, ms, pressure); mend or remove it"
+_NOT_POINTS = "a point is not two to four numbers (x, y, ms, pressure); fix or remove it"
 
 
 def trace_of_points(points: Any) -> Trace:
     """A trace from rows of x and y, then perhaps ms, then perhaps pressure."""
     if not isinstance(points, list | np.ndarray):
-        raise InkFault("a stroke is not a list of points; mend or remove it")
+        raise InkFault("a stroke is not a list of points; fix or remove it")
     trace = np.full((len(points), 4), np.nan)
     if not len(points):
         return trace
@@ -41,15 +41,15 @@ def trace_of_columns(x: Any, y: Any, ms: Any = None, pressure: Any = None) -> Tr
             for column in (x, y, ms, pressure)
         ]
     except (TypeError, ValueError, OverflowError):
-        raise InkFault("a stroke holds something other than numbers; mend or remove it") from None
+        raise InkFault("a stroke holds something other than numbers; fix or remove it") from None
     if columns[0] is None or columns[1] is None or columns[0].ndim != 1:
-        raise InkFault("a stroke lacks its list of x or of y; mend or remove it")
+        raise InkFault("a stroke lacks its list of x or of y; fix or remove it")
     trace = np.full((len(columns[0]), 4), np.nan)
     for place, column in enumerate(columns):
         if column is None or (place >= MS and not column.size):
             continue
         if column.shape != columns[0].shape:
-            raise InkFault("the lists of a stroke differ in length; mend or remove it")
+            raise InkFault("the lists of a stroke differ in length; fix or remove it")
         trace[:, place] = column
     return _checked(trace)
 
@@ -57,9 +57,9 @@ def trace_of_columns(x: Any, y: Any, ms: Any = None, pressure: Any = None) -> Tr
 def _checked(trace: Trace) -> Trace:
     size = np.abs(trace)
     if not (size[:, :MS] <= limits.MAGNITUDE).all():
-        raise InkFault("an x or y is NaN, missing or too large; mend or remove that point")
+        raise InkFault("an x or y is NaN, missing or too large; fix or remove that point")
     if (size[:, MS:] > limits.MAGNITUDE).any():
-        raise InkFault("a time or pressure is infinite or too large; mend or remove that point")
+        raise InkFault("a time or pressure is infinite or too large; fix or remove that point")
     return trace
 
 
@@ -142,7 +142,7 @@ def number(text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise InkFault(f"{quoted(text)} is not a number; mend or remove it") from None
+        raise InkFault(f"{quoted(text)} is not a number; fix or remove it") from None
 
 
 def decimal(value: float) -> str:

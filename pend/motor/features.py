@@ -1,6 +1,7 @@
 """The feature vector of a stroke.
 
-The paper's 14 come first, with each direction as a cosine and a sine so that it does not wrap.
+The first are modelled on the paper's 14, but taken at equal distances along the stroke and not at
+equal times. Each direction is a cosine and a sine, so that it does not wrap.
 The rest tell how far the pen has advanced, and what other ink lies around the stroke.
 """
 

@@ -4,24 +4,24 @@ import numpy as np
 
 from pend.core.arrays import Floats, Indices
 from pend.core.jit import kernel
-from pend.motor.resample import RATE_HZ
 from pend.motor.track import Track
 
 PASS_HZ = 10.0
 STOP_HZ = 30.0  # a wide transition band, since a narrow one rings at every cusp
 
 
-def design() -> Floats:
-    """The filter's taps. Training stores them in the model, as scipy.signal is slow to import."""
-    from scipy.signal import remez
+# scipy.signal.remez(15, [0, PASS_HZ, STOP_HZ, RATE_HZ / 2], [1, 0], fs=RATE_HZ), scaled to a sum
+# of 1. Written out, since scipy.signal is slow to import.
+_HALF = (
+    0.0070265728212191274, -0.0028433312708146564, -0.02744937944088807, -0.04006452556085978,
+    0.007153553257759322, 0.12792238818952092, 0.26518464329949404,
+)  # fmt: skip
+TAPS = np.array([*_HALF, 0.3261401574091381, *reversed(_HALF)])
 
-    taps: Floats = remez(15, [0, PASS_HZ, STOP_HZ, RATE_HZ / 2], [1, 0], fs=RATE_HZ)
-    return np.asarray(taps / taps.sum())
 
-
-def lowpass(track: Track, taps: Floats) -> Track:
+def lowpass(track: Track) -> Track:
     """Filters each trace on its own, without delay and without moving its ends."""
-    return Track(_lowpass(track.points, track.starts, taps), track.starts)
+    return Track(_lowpass(track.points, track.starts, TAPS), track.starts)
 
 
 @kernel

@@ -15,7 +15,7 @@ ANGLE, SIZE, SLANT = range(3)
 
 # Each estimator's squared error at confidence 1, before anything is known of the writer.
 _FIRST_RECORD = np.array([[0.1, 0.035, 0.12], [0.3, 0.3, 0.35], [0.08, 0.07, 0.07]])
-# How firmly (1 / variance) a stranger is taken to write level and upright, and a known writer
+# How firmly (1 / variance) a new writer is taken to write level and upright, and a known writer
 # to go on as before.
 _STRANGER_TRUST = np.array([1 / 0.14**2, 0.0, 1 / 0.3**2])
 _FULL_TRUST = np.array([1 / 0.08**2, 1 / 0.15**2, 1 / 0.1**2])
@@ -50,10 +50,10 @@ class WriterState:
         """The running size, once enough has been written to go by."""
         return math.exp(self.running[SIZE]) if self.trust[SIZE] > _FULL_TRUST[SIZE] / 3 else None
 
-    def after(self, pose: Normalization) -> "WriterState":
-        """The hand once ink in this pose is finished: estimators that agreed with it gain."""
-        outcome = np.array([pose.angle, math.log(pose.size), pose.slant])
-        values, confidences = pose.opinions[..., 0], pose.opinions[..., 1]
+    def after(self, normalization: Normalization) -> "WriterState":
+        """The state once this ink is finished: estimators that agreed with the outcome gain."""
+        outcome = np.array([normalization.angle, math.log(normalization.size), normalization.slant])
+        values, confidences = normalization.opinions[..., 0], normalization.opinions[..., 1]
         error = confidences * (values - outcome[:, None]) ** 2 + _FIRST_RECORD / 2
         error = np.minimum(error, 4 * _FIRST_RECORD)
         record = self.record + 0.1 * (confidences > 0) * (error - self.record)
@@ -62,39 +62,44 @@ class WriterState:
         return WriterState(outcome, np.minimum(self.trust + evidence, _FULL_TRUST), record)
 
 
-def measure(track: Track, hand: WriterState) -> Normalization:
+def measure(track: Track, state: WriterState) -> Normalization:
     opinions = np.empty((3, estimators.ESTIMATORS, 2))
     opinions[ANGLE] = estimators.orientation(*track)
-    angle = _choose(opinions[ANGLE], hand.record[ANGLE], hand.running[ANGLE], hand.trust[ANGLE])
+    angle = _choose(opinions[ANGLE], state.record[ANGLE], state.running[ANGLE], state.trust[ANGLE])
     angle = min(max(angle, -_STEEPEST_ANGLE), _STEEPEST_ANGLE)
     opinions[SIZE] = estimators.size(*track, angle)
-    size = _size(opinions[SIZE], hand)
+    size = _size(opinions[SIZE], state)
     opinions[SLANT] = estimators.slant(*track, angle, size)
-    slant = _choose(opinions[SLANT], hand.record[SLANT], hand.running[SLANT], hand.trust[SLANT])
+    slant = _choose(opinions[SLANT], state.record[SLANT], state.running[SLANT], state.trust[SLANT])
     return Normalization(angle, size, min(max(slant, -_STEEPEST_SLANT), _STEEPEST_SLANT), opinions)
 
 
-def upright(pose: Normalization) -> Floats:
+def upright(normalization: Normalization) -> Floats:
     """The matrix that takes a row of x and y to level, upright units of the writing's size."""
-    cos, sin = math.cos(pose.angle) / pose.size, math.sin(pose.angle) / pose.size
-    return np.array([[cos - pose.slant * sin, -sin], [sin + pose.slant * cos, cos]])
+    cos, sin = (
+        math.cos(normalization.angle) / normalization.size,
+        math.sin(normalization.angle) / normalization.size,
+    )
+    return np.array(
+        [[cos - normalization.slant * sin, -sin], [sin + normalization.slant * cos, cos]]
+    )
 
 
-def normalize(track: Track, pose: Normalization) -> Track:
-    return Track((track.points - track.points[0]) @ upright(pose), track.starts)
+def normalize(track: Track, normalization: Normalization) -> Track:
+    return Track((track.points - track.points[0]) @ upright(normalization), track.starts)
 
 
-def _size(opinions: Floats, hand: WriterState) -> float:
-    own = _choose(opinions, hand.record[SIZE], 0.0, 0.0)
-    running = hand.running[SIZE]
-    if hand.size is None:
+def _size(opinions: Floats, state: WriterState) -> float:
+    own = _choose(opinions, state.record[SIZE], 0.0, 0.0)
+    running = state.running[SIZE]
+    if state.size is None:
         return math.exp(own)
     runs = opinions[1, 1]
     if own < running - 0.5 and runs < 5:
         return math.exp(running)  # punctuation is small because it is punctuation
     # Much ink of quite another size means that the writer has changed.
-    trust = hand.trust[SIZE] / (1 + ((own - running) / (0.6 if runs >= 5 else 1.2)) ** 4)
-    return math.exp(_choose(opinions, hand.record[SIZE], running, trust))
+    trust = state.trust[SIZE] / (1 + ((own - running) / (0.6 if runs >= 5 else 1.2)) ** 4)
+    return math.exp(_choose(opinions, state.record[SIZE], running, trust))
 
 
 @kernel

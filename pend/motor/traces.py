@@ -36,7 +36,7 @@ class Lifted(NamedTuple):
 
 
 class TraceSplitter:
-    """Tells the same story however the samples are chunked."""
+    """Yields the same steps however the samples are chunked."""
 
     def __init__(self) -> None:
         self.lifted_at: float | None = None

@@ -10,24 +10,13 @@ from pathlib import Path
 from typing import TypeVar
 
 from pend.core.errors import PendError
+from pend.profile import schema
 
 T = TypeVar("T")
 
-VERSION = 1
 _APPLICATION = int.from_bytes(b"pend")
-_SCHEMA = (
-    """CREATE TABLE lessons (
-        id INTEGER PRIMARY KEY AUTOINCREMENT, digest BLOB NOT NULL UNIQUE, kind TEXT NOT NULL,
-        text TEXT NOT NULL, created REAL NOT NULL, marks TEXT, doubt TEXT, ink BLOB NOT NULL)""",
-    # A word that came with a lesson goes with it. The user's own have no lesson.
-    "CREATE TABLE words (word TEXT NOT NULL, lesson INTEGER REFERENCES lessons ON DELETE CASCADE)",
-    "CREATE UNIQUE INDEX words_once ON words (word, ifnull(lesson, 0))",
-    "CREATE TABLE symbols (name TEXT PRIMARY KEY, text TEXT, action TEXT, samples BLOB NOT NULL)",
-    "CREATE TABLE learnt (model TEXT PRIMARY KEY, lessons TEXT NOT NULL, data BLOB NOT NULL)",
-    f"PRAGMA application_id = {_APPLICATION}",
-    f"PRAGMA user_version = {VERSION}",
-)
-_SIGNS_OF_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+# An SQLITE_ERROR is pend's own mistake, unless the tables are not those of the file's version.
+_SIGNS_OF_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 log = logging.getLogger(__name__)
 
@@ -57,8 +46,20 @@ class Database:
                 return nothing
         except OSError as error:
             raise self._refused(error.strerror) from None
+
+        def current(db: sqlite3.Connection) -> T:
+            version = self._begin(db, "DEFERRED")
+            if version in (0, schema.VERSION):
+                return query(db) if version else nothing
+            # Reading changes nothing, and must work where the file cannot be written.
+            with closing(sqlite3.connect(":memory:", isolation_level=None)) as copy:
+                copy.deserialize(db.serialize())
+                copy.text_factory = db.text_factory
+                schema.migrate(copy, version, schema.VERSION)
+                return query(copy)
+
         try:
-            return self._attempt(lambda db: query(db) if self._begin(db, "DEFERRED") else nothing)
+            return self._attempt(current)
         except Damaged:
             return nothing
 
@@ -66,9 +67,9 @@ class Database:
         """Makes all of a change or none of it. It is on the disk when this returns."""
 
         def whole(db: sqlite3.Connection) -> T:
-            if not self._begin(db, "IMMEDIATE"):
-                for statement in _SCHEMA:
-                    db.execute(statement)
+            if (version := self._begin(db, "IMMEDIATE")) < schema.VERSION:
+                db.execute(f"PRAGMA application_id = {_APPLICATION}")
+                schema.migrate(db, version, schema.VERSION)
             result = change(db)
             db.execute("COMMIT")
             return result
@@ -119,22 +120,24 @@ class Database:
             self._set_aside(cause)
         raise Damaged(cause)
 
-    def _begin(self, db: sqlite3.Connection, mode: str) -> bool:
-        """Starts a transaction, and says whether the file has its tables."""
+    def _begin(self, db: sqlite3.Connection, mode: str) -> int:
+        """Starts a transaction. Returns the file's version, or 0 if it has no tables yet."""
         db.execute(f"BEGIN {mode}")
         if not db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
-            return False
+            return 0
         if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
             raise Damaged("it is another program's database")
-        if (version := db.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
+        if (version := db.execute("PRAGMA user_version").fetchone()[0]) > schema.VERSION:
             raise PendError(
                 f"{self.path}: this profile has version {version}, and this pend knows "
-                f"{VERSION}; upgrade pend, or choose another folder with --profile"
+                f"{schema.VERSION}; upgrade pend, or choose another folder with --profile"
             )
         if not self._checked and db.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
             raise Damaged("its pages do not add up")
+        if version < 1 or not schema.has_tables_of(db, version):
+            raise Damaged("its tables are not those of a profile")
         self._checked = True
-        return True
+        return int(version)
 
     def _set_aside(self, cause: str) -> None:
         name, number = f"{self.path.name}.damaged", 1

@@ -41,6 +41,7 @@ def _entries(profile: Profile) -> Iterator[dict[str, Any]]:
             "created": lesson.created,
             "marks": lesson.marks,
             "doubt": lesson.doubt,
+            "script": lesson.script,
             "words": brought.get(lesson.id, []),
             "ink": _row(lesson.ink),
         }
@@ -74,7 +75,7 @@ def merge(profile: Profile, path: Path) -> tuple[int, int, int]:
             except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
                 raise PendError(
                     f"{path}, line {number}: this line is damaged or cut off, so nothing was "
-                    "imported; mend or remove it"
+                    "imported; fix or remove it"
                 ) from None
     profile.add(lessons, words, symbols)
     return len(lessons), len(words), len(symbols)
@@ -96,9 +97,9 @@ def _lesson(entry: dict[str, Any]) -> Lesson:
     created = float(entry["created"])
     if not 0 <= created < _LAST_DATE:
         raise ValueError(created)
-    doubt = _text(entry["doubt"])
+    doubt, script = _text(entry["doubt"]), _text(entry.get("script")) or Lesson.script
     return Lesson(
-        rows.piece(entry["ink"]), entry["lesson"], entry["kind"], marks, doubt, 0, created
+        rows.piece(entry["ink"]), entry["lesson"], entry["kind"], marks, doubt, 0, created, script
     )
 
 

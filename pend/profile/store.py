@@ -87,7 +87,7 @@ class Profile:
 
     def lessons(self, ids: Iterable[int] | None = None) -> list[Lesson]:
         """All of them or these, oldest first."""
-        select = "SELECT ink, text, kind, marks, doubt, id, created FROM lessons"
+        select = "SELECT ink, text, kind, marks, doubt, id, created, script FROM lessons"
 
         def query(db: Connection) -> list[Lesson]:
             if ids is None:
@@ -101,9 +101,13 @@ class Profile:
         """A lesson never changes: to teach its ink again gives it a new id."""
         return [number for (number,) in self._rows("SELECT id FROM lessons ORDER BY id")]
 
-    def lesson_dates(self) -> dict[int, float]:
+    def scripts(self) -> list[str]:
+        """Those that have lessons."""
+        return [name for (name,) in self._rows("SELECT DISTINCT script FROM lessons")]
+
+    def lesson_dates(self, script: str) -> dict[int, float]:
         """By id. They tell a lesson from one with the same id in a file put in this one's place."""
-        return dict(self._rows("SELECT id, created FROM lessons"))
+        return dict(self._rows("SELECT id, created FROM lessons WHERE script = ?", script))
 
     def add(
         self,
@@ -146,10 +150,10 @@ class Profile:
         if self.path.exists():
             self._file.write(change)
 
-    def learnt_for(self) -> str | None:
-        """The model for which the lessons were last studied."""
-        rows = self._rows("SELECT model FROM learnt")
-        return rows[0][0] if rows else None
+    def learnt_for(self, model: str) -> str | None:
+        """The model of the same script and reader that was last fine-tuned on the lessons."""
+        kept = (name for (name,) in self._rows("SELECT model FROM learnt"))
+        return next((name for name in kept if _family(name) == _family(model)), None)
 
     def learnt_from(self, model: str) -> list[int]:
         """The lessons that `learnt` stems from."""
@@ -167,7 +171,9 @@ class Profile:
         def change(db: Connection) -> bool:
             if not set(lessons) <= {number for (number,) in db.execute("SELECT id FROM lessons")}:
                 return False
-            db.execute("DELETE FROM learnt")
+            for (name,) in db.execute("SELECT model FROM learnt").fetchall():
+                if _family(name) == _family(model):
+                    db.execute("DELETE FROM learnt WHERE model = ?", (name,))
             db.execute("INSERT INTO learnt VALUES (?, ?, ?)", (model, json.dumps(lessons), data))
             return True
 
@@ -197,14 +203,15 @@ def _put_symbol(db: Connection, symbol: Symbol) -> None:
 
 def _put_lesson(db: Connection, lesson: Lesson, words: list[str]) -> int:
     marks = json.dumps(lesson.marks) if lesson.marks else None
-    same = "SELECT id, text, marks, doubt FROM lessons WHERE digest = ?"
+    same = "SELECT id, text, marks, doubt, script FROM lessons WHERE digest = ?"
     if old := db.execute(same, (lesson.digest,)).fetchone():
-        if old[1] == lesson.text and (old[2:] == (marks, lesson.doubt) or (old[2] and not marks)):
+        same_label = (old[1], old[4]) == (lesson.text, lesson.script)
+        if same_label and (old[2:4] == (marks, lesson.doubt) or (old[2] and not marks)):
             return int(old[0])
         _remove_lessons(db, {old[0]})
     row = (lesson.digest, lesson.kind, lesson.text, lesson.created or time.time(), marks)
-    added = "INSERT INTO lessons VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)"
-    number = db.execute(added, (*row, lesson.doubt, _packed([lesson.ink]))).lastrowid
+    added = "INSERT INTO lessons VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)"
+    number = db.execute(added, (*row, lesson.doubt, _packed([lesson.ink]), lesson.script)).lastrowid
     assert number is not None
     _add_words(db, words, number)
     return number
@@ -215,6 +222,11 @@ def _remove_lessons(db: Connection, ids: set[int]) -> None:
     for model, lessons in db.execute("SELECT model, lessons FROM learnt").fetchall():
         if ids.intersection(_ids(lessons) or ids):
             db.execute("DELETE FROM learnt WHERE model = ?", (model,))
+
+
+def _family(model: str) -> list[str]:
+    """A model's key is `script/reader/…`."""
+    return str(model).split("/")[:2]
 
 
 def _ids(listed: str) -> list[int]:

@@ -2,30 +2,25 @@
 
 import re
 
-import numpy as np
-
 _LOWER, _CAPITAL, _UPPER, _NUMBER, _OTHER, _SENTENCE, _NOTHING = range(7)
 # By what came before (rows) and how the word is written (columns): the logarithm of how much
 # likelier that is than for a word on its own.
-CASES = np.array(
-    [
-        [0.2, -0.7, -1.5, -0.3, 0.0],
-        [-0.2, 0.9, -0.3, 0.2, 0.0],
-        [-1.0, -0.3, 2.4, 0.7, 0.3],
-        [-0.2, 0.3, 0.3, 1.2, 0.7],
-        [-0.1, 0.2, 0.2, 0.7, 1.2],
-        [-1.2, 1.7, 0.3, 0.0, 0.0],
-        [-0.1, 0.6, 0.3, 0.5, 0.5],
-    ]
+ENGLISH_CASES = (
+    (0.2, -0.7, -1.5, -0.3, 0.0),
+    (-0.2, 0.9, -0.3, 0.2, 0.0),
+    (-1.0, -0.3, 2.4, 0.7, 0.3),
+    (-0.2, 0.3, 0.3, 1.2, 0.7),
+    (-0.1, 0.2, 0.2, 0.7, 1.2),
+    (-1.2, 1.7, 0.3, 0.0, 0.0),
+    (-0.1, 0.6, 0.3, 0.5, 0.5),
 )
 _SENTENCE_END = re.compile(r"[.?!][\"')\]]*$")
 _CLOSING = re.compile(r"[,.;:!?)\]}]+[\"']?$|,")
-_SPACED_IN_FRENCH = (";", ":", "!", "?")
 
 
 def kind_and_role(word: str) -> tuple[int, int]:
-    """The column of CASES for a word, and the row for the word after it."""
-    if word.isalpha() and word[0].islower():
+    """The column of the table of cases for a word, and the row for the word after it."""
+    if word.isalpha() and not word[0].isupper():
         return _LOWER, _LOWER
     kind = _kind(word)
     if not word:
@@ -38,10 +33,10 @@ def last_word(text: str) -> str:
     return words[-1] if words and not text.endswith("\n\n") else ""
 
 
-def needs_space(text: str, word: str, language: str) -> bool:
+def needs_space(text: str, word: str, spaced_signs: str = "") -> bool:
     if not text or text[-1].isspace() or text[-1] in "([{":
         return False
-    if language == "fr" and word.startswith(_SPACED_IN_FRENCH):
+    if word.startswith(tuple(spaced_signs)):
         return True
     return not _CLOSING.match(word) and last_word(text) != '"'
 
@@ -52,4 +47,4 @@ def _kind(word: str) -> int:
         return _NUMBER
     if core[:1].isupper():
         return _UPPER if core[1:].isupper() else _CAPITAL
-    return _LOWER if core[:1].islower() else _OTHER
+    return _LOWER if core[:1].isalpha() else _OTHER

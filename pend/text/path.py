@@ -7,6 +7,7 @@ import numpy as np
 
 from pend.core.arrays import Floats, Indices, Singles
 from pend.core.jit import kernel
+from pend.text.logs import log_sum
 
 FIRST, END, ENTRY, LAST_ENTRY, KIND, ROLE = range(6)
 """The columns of a candidate: its strokes, its entry in the lexicon as the second and as the first
@@ -64,7 +65,7 @@ def _best_path(
             step = _link(words, i, j, links) + scores[j]
             if best[i] + step > top:
                 top, came_from[j] = best[i] + step, i
-            total = _sum(total, forward[i] + step / heat)
+            total = log_sum(total, forward[i] + step / heat)
         best[j], forward[j] = top, total
         backward[j] = 0.0 if words[j, END] == frames else -math.inf
     for j in range(count - 1, 0, -1):
@@ -72,7 +73,7 @@ def _best_path(
             last = j
         for i in range(ending[words[j, FIRST]], ending[words[j, FIRST] + 1]):
             step = _link(words, i, j, links) + scores[j]
-            backward[i] = _sum(backward[i], backward[j] + step / heat)
+            backward[i] = log_sum(backward[i], backward[j] + step / heat)
 
     chances, path, place = np.empty(count), np.empty(count, np.int64), count
     for j in range(count):
@@ -98,9 +99,3 @@ def _link(words: Indices, i: int, j: int, links: _Links) -> float:
         listed = low < starts[before + 1] and following[low] == after
         bigram = bonus[low] if listed else otherwise[before]
     return float(weight * bigram + cases[words[i, ROLE], words[j, KIND]])
-
-
-@kernel
-def _sum(a: float, b: float) -> float:
-    high, low = max(a, b), min(a, b)
-    return high + math.log(1 + math.exp(low - high)) if low > high - 20 else high

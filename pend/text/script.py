@@ -1,48 +1,123 @@
-"""The names that allographs can have.
+"""A script is data: its alphabet, direction and zones. Each model and language stores its own."""
 
-An accented letter is its base letter followed by a mark, as in Unicode's NFD. So `é` shares all
-that was learnt about `e`, and a new language needs no new training.
-"""
-
+import json
 import string
+import tomllib
 import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache, cached_property
+from pathlib import Path
 
 import numpy as np
 
 from pend.core.arrays import Indices
 
 BLANK, SPACE = 0, 1
-MARKS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"  # à á â ã ä å č ç
-NAMES = "\0 " + string.digits + string.ascii_letters + string.punctuation + "ß" + MARKS
-CLASSES = len(NAMES)
-NUMBER = {name: number for number, name in enumerate(NAMES) if number != BLANK}
+"""The first two labels of every script."""
 
-# Characters that have no allograph of their own, by what they look like when handwritten.
-_LOOK_ALIKES = str.maketrans(
-    {"’": "'", "‘": "'", "“": '"', "”": '"', "„": '"', "«": '"', "»": '"', "–": "-", "—": "-"}
-    | {"œ": "oe", "Œ": "OE", "æ": "ae", "Æ": "AE", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L"}
-    | {"đ": "d", "Đ": "D", "ð": "d", "Ð": "D", "þ": "p", "Þ": "P", "ı": "i", "ẞ": "ß"}
-    | {"\u030b": "\u0308", "\u0306": "\u030c", "\u0304": "\u0303"}
-    | {"\u0328": "\u0327", "\u0326": "\u0327", "\u0307": "", "\u00ad": "", "\u2060": ""}
-)
+_FOLDER = Path(__file__).with_name("scripts")
 
 
-def spelling(text: str) -> str:
-    """`text` as a run of allograph names, as far as it can be."""
-    return text if text.isascii() else unicodedata.normalize("NFKD", text).translate(_LOOK_ALIKES)
+@dataclass(frozen=True, eq=False)
+class Script:
+    """`scripts/latin.toml` explains the fields. Case is Unicode's."""
+
+    name: str
+    characters: str
+    right_to_left: bool = False
+    ascending: str = ""
+    descending: str = ""
+    flat_top: str = ""
+    flat_bottom: str = ""
+    confusable: Sequence[str] = ()
+    look_alikes: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Script":
+        return cls(**json.loads(text))
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @cached_property
+    def labels(self) -> str:
+        """The character of each column of a lattice."""
+        return "\0 " + self.characters
+
+    @cached_property
+    def number(self) -> dict[str, int]:
+        """The column of each label but the blank."""
+        return {label: number for number, label in enumerate(self.labels) if number != BLANK}
+
+    @cached_property
+    def marks(self) -> str:
+        return "".join(filter(unicodedata.combining, self.characters))
+
+    def extended(self, characters: Iterable[str]) -> "Script":
+        """With more labels at the end, so that those it has keep their columns."""
+        new = "".join(sorted(set(characters).difference(self.labels)))
+        return replace(self, characters=self.characters + new) if new else self
+
+    def spelling(self, text: str) -> str:
+        """`text` as a run of labels, as far as it can be."""
+        if text.isascii():
+            return text
+        return unicodedata.normalize("NFC", text).translate(self._spellings)
+
+    def missing(self, text: str) -> set[str]:
+        """The characters of the spelling that have no label."""
+        return set(self.spelling(text)).difference(self.number)
+
+    def can_spell(self, text: str) -> bool:
+        return not self.missing(text)
+
+    def encode(self, text: str) -> Indices:
+        """The columns of a text that `can_spell` accepts."""
+        return np.array([self.number[label] for label in self.spelling(text)], np.int64)
+
+    def composed(self, labels: str) -> str:
+        """Labels as ordinary text, without marks that fit on no letter."""
+        if labels.isascii():
+            return labels
+        return "".join(c for c in unicodedata.normalize("NFC", labels) if c not in self.marks)
+
+    @cached_property
+    def _spellings(self) -> dict[int, str]:
+        return _Spellings(self.labels, self.look_alikes)
 
 
-def can_spell(text: str) -> bool:
-    return all(name in NUMBER for name in spelling(text))
+class _Spellings(dict[int, str]):
+    """A table for `str.translate` that fills itself."""
+
+    def __init__(self, labels: str, look_alikes: Mapping[str, str]) -> None:
+        super().__init__({ord(label): label for label in labels})
+        self._labels, self._look_alikes = labels, look_alikes
+
+    def __missing__(self, code: int) -> str:
+        parts = unicodedata.normalize("NFKD", chr(code))
+        spelt = "".join(c if c in self._labels else self._look_alikes.get(c, c) for c in parts)
+        self[code] = spelt if set(spelt).issubset(self._labels) else chr(code)
+        return self[code]
 
 
-def encode(text: str) -> Indices:
-    """The classes of a text that `can_spell` accepts."""
-    return np.array([NUMBER[name] for name in spelling(text)], np.int64)
+def is_letter(label: str) -> bool:
+    """Marks and joiners count, since they stand inside a run of letters."""
+    return unicodedata.category(label) in ("Ll", "Lu", "Lt", "Lo", "Lm", "Mn", "Mc", "Cf")
 
 
-def composed(names: str) -> str:
-    """Allograph names as ordinary text, without marks that fit on no letter."""
-    if names.isascii():
-        return names
-    return "".join(c for c in unicodedata.normalize("NFC", names) if c not in MARKS)
+@cache
+def shipped_script(name: str) -> Script:
+    return Script(**tomllib.loads((_FOLDER / f"{name}.toml").read_text("utf-8")))
+
+
+def shipped_scripts() -> list[Script]:
+    return [shipped_script(path.stem) for path in sorted(_FOLDER.glob("*.toml"))]
+
+
+@cache
+def version_1_script() -> Script:
+    """The table that model and language files of version 1 index, and do not store."""
+    marks = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
+    characters = string.digits + string.ascii_letters + string.punctuation + "ß" + marks
+    return replace(shipped_script("latin"), characters=characters)

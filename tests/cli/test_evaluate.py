@@ -1,4 +1,6 @@
 import json
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
@@ -42,8 +44,12 @@ def test_unlabelled_ink_is_refused(pend, written):
     assert "no piece has a label" in pend("evaluate", written("a", labels=[None])).complaint
 
 
-def test_bench_prints_a_figure_for_each_stage(pend, monkeypatch):
+def test_bench_reports_what_its_clock_says(pend, monkeypatch):
     monkeypatch.setattr("os.sched_setaffinity", lambda *_: None)  # it would pin the test run
-    lines = pend("bench", "--quick").lines
-    assert all(float(line.split()[-2]) >= 0 for line in lines)
-    assert {"Kohonen", "network", "ten"} <= {line.split()[0] for line in lines}
+    ticks = (n * 0.003 for n in count())
+    clock = SimpleNamespace(perf_counter=lambda: next(ticks))
+    monkeypatch.setattr("pend.tools.bench.recognition.time", clock)
+    figures = {line[:52].strip(): line[52:].split() for line in pend("bench", "--quick").lines}
+    for name in ("a word, median", "Kohonen map", "network", "word decoder"):
+        assert figures[name] == ["3.00", "ms"]
+    assert figures["ten times the ink in one piece"] == ["1.00", "times"]

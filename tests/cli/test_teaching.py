@@ -4,7 +4,6 @@ import pytest
 
 from pend.core.ink import Ink
 from pend.core.lesson import Lesson, Mark
-from pend.engine.profile_watcher import ProfileWatcher
 from pend.formats import rows
 from pend.motor.synthesis import write
 from pend.profile.store import Profile
@@ -18,14 +17,14 @@ def saved(path, *inks):
 
 
 def test_teach_list_and_forget(capsys, tmp_path, learner):
-    follower = ProfileWatcher.of(learner)
-    own = ("--profile", follower.profile.folder)
+    watcher = learner.watcher
+    own = ("--profile", watcher.profile.folder)
     inks = [write("Zorbel went home"), write("the old man"), Ink(write("cat").traces, "elephant")]
     file = saved(tmp_path / "ink.jsonl", *inks, Ink(write("a").traces))
     taught = pend(capsys, "teach", file, *own)
     assert taught.lines == ["learnt from 6 words"]
     assert "not learning from 1" in taught.err and "left out 1 piece" in taught.err
-    assert follower().model is not follower.base.model and not follower.is_behind
+    assert learner.current_reader() is not watcher.base and not watcher.is_behind
 
     first, _, doubted, word = pend(capsys, "profile", *own).lines
     assert first.endswith("Zorbel went home") and word.split() == ["word", "Zorbel"]
@@ -36,7 +35,7 @@ def test_teach_list_and_forget(capsys, tmp_path, learner):
     assert len(pend(capsys, "profile", "list", *own).lines) == 2
     pend(capsys, "profile", "forget", "--all", *own)
     assert pend(capsys, "profile", *own).lines == []
-    assert follower().model is follower.base.model and follower().revise is None
+    assert learner.current_reader() is watcher.base
 
 
 def test_what_cannot_be_taught_is_refused_in_one_line(capsys, tmp_path):

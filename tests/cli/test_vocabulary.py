@@ -9,17 +9,19 @@ from pend.motor.synthesis import write
 def test_words_are_added_listed_imported_and_removed(pend, tmp_path):
     (tmp_path / "list").write_text("Zoë\r\nXR-2B\r\nλόγος\r\n", "utf-16")
     assert pend("words", "add", "numba", "R2-D2").err == "added 2 words\n"
-    assert "added 2 words; left out 1 word " in pend("words", "import", tmp_path / "list").err
+    assert "added 3 words" in pend("words", "import", tmp_path / "list").err
     assert pend("words", "remove", "numba").code == 0
-    assert pend("words", "list").lines == ["R2-D2", "XR-2B", "Zoë"]
+    assert pend("words", "list").lines == ["R2-D2", "XR-2B", "Zoë", "λόγος"]
     assert pend("words", "list", "--profile", tmp_path).lines == []
     assert "pend words list" in pend("words", "remove", "numba").complaint
 
 
 def test_a_word_counts_at_once_in_a_running_pipeline(pend):
-    pipeline = Recognizer(top=20).pipeline()
+    recognizer = Recognizer(top=20)
+    pipeline = recognizer.pipeline()
 
     def confidence():
+        recognizer.watcher.refresh()
         pipeline.set_context("")
         (word,) = pipeline.feed(write("m3ll0w").samples()) + pipeline.close()
         return dict(word.alternatives).get("m3ll0w", 0)

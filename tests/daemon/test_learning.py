@@ -34,7 +34,7 @@ def test_a_daemon_learns_beside_its_reading_and_keeps_what_it_acknowledged(home)
             assert correct(written(text), text)["learnt"]
         assert daemon.request("profile")["studying"] and written("home")
         wait_for(lambda: not daemon.request("profile")["studying"], PATIENCE)
-        assert profile.learnt_from(profile.learnt_for()) == profile.lesson_ids()
+        assert profile.learnt_from(profile.learnt_for("latin/network")) == profile.lesson_ids()
         assert not daemon.request("status")["faults"]
 
         correct(written("last"), "last")

@@ -6,6 +6,7 @@ import pytest
 
 from pend import Recognizer
 from pend.engine.lines import split
+from pend.motor.movement import smoothed_traces
 from pend.motor.normalize import WriterState
 from pend.tools.evaluation.changes import parse_change
 from pend.tools.evaluation.scores import Scores
@@ -59,8 +60,8 @@ def test_another_hand_or_tablet_costs_little(recognizer, words, plain, change):
     assert figures(recognizer, changed, word=True)["exact"] >= plain["exact"] - 3
 
 
-def test_a_word_is_hardly_ever_taken_for_two_lines(recognizer, data):
+def test_a_word_is_hardly_ever_taken_for_two_lines(data):
     # A high dot, the cap of a T and the stem of a p all lie clear of the ink before them.
-    words, written = benchmark(data, "dev-words", every=3), recognizer._base.written
-    pieces = ([written(trace, i) for i, trace in enumerate(ink.traces)] for ink in words)
+    words = benchmark(data, "dev-words", every=3)
+    pieces = map(smoothed_traces, words)
     assert sum(len(split(traces, WriterState())) > 1 for traces in pieces) <= 0.002 * len(words)

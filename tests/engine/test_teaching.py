@@ -8,17 +8,14 @@ import numpy as np
 import pytest
 
 from pend import Recognizer
+from pend.core.events import final_text
 from pend.core.ink import Ink
 from pend.core.lesson import Lesson
-from pend.engine.profile_watcher import ProfileWatcher
 from pend.engine.teaching import by_line, doubt_about, teach
 from pend.motor.features import SIZED
 from pend.motor.synthesis import write
-from pend.readers.network.adaptation import key_of, study
-from pend.readers.network.augmentation import exercises
-from pend.readers.network.marking import propose, see
+from pend.readers.network.marking import analyse_ink
 from pend.readers.network.model import NetworkModel
-from pend.text.script import NAMES
 from pend.tools.evaluation.adapt import Tally, Trial, attempt, tables, untaught
 from pend.tools.evaluation.distance import edits
 from tests.support.ink import moved
@@ -38,79 +35,103 @@ def synthetic(text):
     return [Lesson(write(word, seed), word) for seed, word in enumerate(text.split())]
 
 
-def studied(recognizer, lessons):
-    kept, follower = teach(recognizer, lessons), ProfileWatcher.of(recognizer)
-    study(follower.base.model, follower.profile)
+def fine_tuned(recognizer, lessons):
+    kept = teach(recognizer, lessons)
+    recognizer.watcher.relearn()
     return kept
 
 
 def test_reading_stores_nothing(learner):
     assert learner.recognize(write("hello")).words
-    assert not ProfileWatcher.of(learner).profile.folder.exists()
+    assert not learner.watcher.profile.folder.exists()
 
 
 def test_a_correction_counts_for_the_very_next_word(learner, hand):
     misread = list(islice((each for each in hand if read(learner, each.ink) != each.text), 10))
-    mended = 0
+    fixed = 0
     for lesson in misread:
         teach(learner, [lesson])
-        mended += read(learner, lesson.ink) == lesson.text
-    assert mended >= 0.8 * len(misread) > 0
+        fixed += read(learner, lesson.ink) == lesson.text
+    assert fixed >= 0.8 * len(misread) > 0
 
 
 def test_only_new_words_join_the_lexicon_and_leave_with_their_lesson(learner):
     teach(learner, [Lesson(write("(Zorbel) went home"), "(Zorbel) went home")])
-    follower = ProfileWatcher.of(learner)
-    assert follower.profile.words() == ["Zorbel"]
-    assert follower().decoder.language.lexicon.entry("Zorbel") >= 0
-    follower.profile.remove_lessons(follower.profile.lesson_ids())
-    assert follower().decoder.language.lexicon.entry("Zorbel") < 0 and follower().revise is None
+    watcher = learner.watcher
+    assert watcher.profile.words() == ["Zorbel"]
+    assert learner.current_reader().language.entry("Zorbel") >= 0
+    watcher.profile.remove_lessons(watcher.profile.lesson_ids())
+    assert (
+        learner.current_reader().language.entry("Zorbel") < 0
+        and not learner.current_reader().allographs
+    )
 
 
 def test_fifty_words_teach_a_real_hand_and_other_hands_stay_legible(learner, hand):
     held_out, others = hand[50:], synthetic("10 23 45 67 89 Anna Ben Carl went home")
     before = errors(learner, held_out), errors(learner, others)
-    studied(learner, hand[:50])
+    fine_tuned(learner, hand[:50])
     assert errors(learner, held_out) < 0.8 * before[0]
     assert errors(learner, others) <= before[1] + 3
 
 
 def test_the_usual_size_tells_case_but_not_on_another_tablet(learner):
-    studied(learner, synthetic(PANGRAM))
+    fine_tuned(learner, synthetic(PANGRAM))
     letters = [write(letter) for letter in "oscwvOSCWV"]
     assert sum(read(learner, ink) == ink.text for ink in letters) >= 7
-    model = ProfileWatcher.of(learner)().model
+    model = learner.current_reader().model
     for text in ("o", "hello"):
         for scale, expected in ((1, 1), (0.1, 0), (10, 0)):
-            features = see(model, moved(write(text), scale=scale)).perception.movement.features
+            features = analyse_ink(
+                model, moved(write(text), scale=scale)
+            ).activations.movement.features
             assert features[0, SIZED] == expected
 
 
 def test_the_evaluation_measures_what_the_user_gets(learner, hand):
-    skill, words = ProfileWatcher.of(learner).base, hand[:60]
-    tally = attempt(skill, untaught(skill, words), Trial("ten", 10), 0)
+    reader, words = learner.watcher.base, hand[:60]
+    tally = attempt(reader, untaught(reader, words), Trial("ten", 10), 0)
     drawn = Random("w131 0").sample(words, len(words))
     assert errors(learner, drawn[10:]) == tally.before
-    studied(learner, drawn[:10])
+    fine_tuned(learner, drawn[:10])
     assert errors(learner, drawn[10:]) == pytest.approx(tally.after, abs=2)  # it is kept in float16
 
 
 def test_right_labels_are_believed_and_other_words_are_not(learner, hand):
-    skill, some = ProfileWatcher.of(learner)(), hand[:60]
-    assert sum(doubt_about(skill, lesson) is None for lesson in some) >= 57
+    reader, some = learner.current_reader(), hand[:60]
+    assert sum(doubt_about(reader, lesson) is None for lesson in some) >= 57
     swapped = [Lesson(a.ink, b.text) for a, b in zip(some, hand[60:], strict=False)]
-    assert sum(doubt_about(skill, lesson) is None for lesson in swapped) <= 1
+    assert sum(doubt_about(reader, lesson) is None for lesson in swapped) <= 1
 
 
 @pytest.mark.parametrize("label", ["building", "a very long sentence indeed", "σπίτι"])
 def test_a_rewritten_word_is_kept_but_not_learnt_from(learner, label):
     ink = write("house")
     before = learner.recognize(ink).words[0].confidence
-    [kept] = studied(learner, [Lesson(ink, label, "correction")])
-    follower = ProfileWatcher.of(learner)
-    assert kept.doubt and [each.text for each in follower.profile.lessons()] == [label]
-    assert follower().revise is None and follower().model is follower.base.model
+    [kept] = fine_tuned(learner, [Lesson(ink, label, "correction")])
+    watcher = learner.watcher
+    assert kept.doubt and [each.text for each in watcher.profile.lessons()] == [label]
+    assert learner.current_reader().model is watcher.base.model
+    assert not learner.current_reader().allographs
     assert learner.recognize(ink).words[0].confidence == before
+
+
+def test_a_character_that_the_network_lacks_is_learnt_and_read_inside_a_word(learner):
+    assert "λ" not in read(learner, write("5&2", 5))
+    kept = teach(learner, [Lesson(write(f"{n}&", n), f"{n}λ") for n in (1, 7)])
+    assert [lesson.doubt for lesson in kept] == [None, None]
+    for _ in range(2):
+        assert read(learner, write("5&2", 5)) == "5λ2"
+        assert read(learner, write("house")) == "house"
+        learner.watcher.relearn()
+
+
+def test_the_pipeline_never_looks_at_the_profile(learner, monkeypatch):
+    teach(learner, synthetic("one lesson"))
+    pipeline, samples = learner.pipeline(), write("the old man").samples()
+    monkeypatch.setattr("pend.profile.database.Database.stamp", lambda _: 1 / 0)
+    monkeypatch.setattr("sqlite3.connect", lambda *_, **__: 1 / 0)
+    assert final_text(pipeline.feed(samples) + pipeline.close()) == "the old man"
 
 
 def test_an_endless_scribble_is_not_learnt_from(learner):
@@ -121,26 +142,25 @@ def test_an_endless_scribble_is_not_learnt_from(learner):
 
 
 def test_a_new_model_relearns_from_the_ink(learner, tmp_path):
-    studied(learner, synthetic(PANGRAM))
-    shipped, profile = NetworkModel.shipped(), ProfileWatcher.of(learner).profile
+    fine_tuned(learner, synthetic(PANGRAM))
+    shipped, profile = NetworkModel.shipped(), learner.watcher.profile
     weights = shipped.network.weights
     shipped.with_weights({**weights, "out": 1.01 * weights["out"]}).save(tmp_path / "new.npz")
-    new = ProfileWatcher.of(
-        Recognizer(language="en", profile=profile.folder, model=tmp_path / "new.npz")
-    )
-    assert new().model is not new.base.model and not new.is_behind
-    assert profile.learnt_for() == key_of(new.base.model) != key_of(shipped)
+    new = Recognizer(language="en", profile=profile.folder, model=tmp_path / "new.npz")
+    key = new.watcher.key
+    assert new.current_reader() is not new.watcher.base and not new.watcher.is_behind
+    assert profile.learnt_for(key) == key != learner.watcher.key
     # Whoever is already reading does not stop to learn.
-    ProfileWatcher.of(learner)()
-    assert ProfileWatcher.of(learner).is_behind and profile.learnt_for() == key_of(new.base.model)
+    learner.current_reader()
+    assert learner.watcher.is_behind and profile.learnt_for(key) == key
 
 
 def test_a_profile_begun_anew_leaves_nothing_of_the_old_one(learner):
-    ink, follower = write("lamp"), ProfileWatcher.of(learner)
+    ink, watcher = write("lamp"), learner.watcher
     teach(learner, [Lesson(ink, "lamp")])
-    follower.profile.path.unlink()
-    follower.profile.add([(Lesson(ink, "other", doubt="no"), [])])
-    assert follower().revise is None
+    watcher.profile.path.unlink()
+    watcher.profile.add([(Lesson(ink, "other", doubt="no"), [])])
+    assert not learner.current_reader().allographs
 
 
 def test_lines_of_one_piece_become_lessons_of_their_own(learner):
@@ -150,23 +170,6 @@ def test_lines_of_one_piece_become_lessons_of_their_own(learner):
     assert sum(len(line.ink.traces) for line in lines) == len(whole.ink.traces)
 
 
-def test_one_sample_a_letter_makes_new_words_that_can_be_read():
-    model = NetworkModel.shipped()
-    seen = [(each.text, see(model, each.ink)) for each in synthetic(PANGRAM)]
-    taught = [(text, s, propose(text, s.perception)) for text, s in seen]
-    wrong = letters = 0
-    for example in islice(exercises(model, taught, Random(0), synthesis=True), 100):
-        text = "".join(NAMES[name] for name in example.label)
-        if not set(text.split()) <= set(PANGRAM.split()):
-            lattice = model.network.lattice(
-                model.network.hidden(example.activity), example.lifted > 0
-            )
-            path = lattice.argmax(axis=1)
-            names = path[(path > 0) & (np.diff(path, prepend=0) != 0)]
-            wrong, letters = wrong + edits(list(example.label), list(names)), letters + len(text)
-    assert letters > 50 and wrong < 0.35 * letters
-
-
 def test_learning_needs_no_torch():
     modules = "pend.readers.network.fine_tuning, pend.engine.teaching, pend.tools.evaluation.adapt"
     check = f"import sys, {modules}; sys.exit('torch' in sys.modules)"
@@ -174,11 +177,11 @@ def test_learning_needs_no_torch():
 
 
 def test_the_evaluation_scores_only_words_whose_text_was_not_taught(learner, hand):
-    skill, trial = ProfileWatcher.of(learner).base, Trial("few", 3, network=False)
+    reader, trial = learner.watcher.base, Trial("few", 3, fine_tune=False)
     same = [replace(lesson, text="same") for lesson in hand[:6]]
-    assert attempt(skill, untaught(skill, same), trial, 0).characters == 0
+    assert attempt(reader, untaught(reader, same), trial, 0).characters == 0
     different = [replace(lesson, text=f"w{i}") for i, lesson in enumerate(hand[:6])]
-    assert attempt(skill, untaught(skill, different), trial, 0).characters == 6
+    assert attempt(reader, untaught(reader, different), trial, 0).characters == 6
 
 
 def test_the_evaluation_pools_errors_over_writers_and_draws():

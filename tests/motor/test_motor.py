@@ -3,18 +3,16 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from scipy.signal import freqz
+from scipy.signal import freqz, remez
 
 from pend.motor import features as f
-from pend.motor.lowpass import design, lowpass
+from pend.motor.lowpass import PASS_HZ, STOP_HZ, TAPS, lowpass
 from pend.motor.movement import analyse, smooth
 from pend.motor.normalize import ANGLE, WriterState, measure
 from pend.motor.resample import RATE_HZ, resample
 from pend.motor.strokes import PEN_UP, cut
 from pend.motor.synthesis import write
 from pend.motor.track import Track
-
-TAPS = design()
 
 
 def track(*traces):
@@ -30,7 +28,7 @@ def smoothed(text, matrix=None):
     points = Track.of([trace[:, :3] for trace in write(text).traces])
     if matrix is not None:
         points.points[:, :2] = points.points[:, :2] @ matrix
-    return smooth(points, TAPS)
+    return smooth(points)
 
 
 def test_resampling_is_interpolation_at_the_fixed_rate():
@@ -56,6 +54,8 @@ def test_an_hour_of_rest_adds_no_samples():
 
 
 def test_the_filter_passes_writing_and_stops_tremor():
+    designed = remez(15, [0, PASS_HZ, STOP_HZ, RATE_HZ / 2], [1, 0], fs=RATE_HZ)
+    assert pytest.approx(designed / designed.sum()) == TAPS
     gain = abs(freqz(TAPS, worN=[1, 5, 10, 30, 45, 60], fs=RATE_HZ)[1])
     assert gain[:3] == pytest.approx(1, abs=0.02)
     assert gain[3:].max() < 0.02
@@ -63,7 +63,7 @@ def test_the_filter_passes_writing_and_stops_tremor():
 
 def test_lowpass_is_a_convolution_with_mirrored_ends():
     traces = [np.random.default_rng(n).normal(size=(n, 2)) for n in (40, 9)]
-    for got, trace in zip(lowpass(Track.of(traces), TAPS).traces(), traces, strict=True):
+    for got, trace in zip(lowpass(Track.of(traces)).traces(), traces, strict=True):
         padded = np.pad(trace, ((7, 7), (0, 0)), "reflect", reflect_type="odd")
         assert got == pytest.approx(np.array([np.convolve(c, TAPS, "valid") for c in padded.T]).T)
 
@@ -86,20 +86,22 @@ def test_the_normaliser_finds_the_slant():
 
 
 def test_a_slash_is_neither_levelled_nor_set_upright():
-    pose = measure(track(line((1, 0), (0, 2))), WriterState())
-    assert (pose.angle, pose.slant) == pytest.approx((0, 0), abs=0.02)
+    normalization = measure(track(line((1, 0), (0, 2))), WriterState())
+    assert (normalization.angle, normalization.slant) == pytest.approx((0, 0), abs=0.02)
 
 
 def test_the_size_carries_over_to_a_comma():
-    pose = measure(smoothed("several words"), WriterState())
-    assert measure(smoothed(","), WriterState().after(pose)).size == pytest.approx(pose.size)
+    normalization = measure(smoothed("several words"), WriterState())
+    assert measure(smoothed(","), WriterState().after(normalization)).size == pytest.approx(
+        normalization.size
+    )
 
 
 def test_an_estimator_that_keeps_erring_loses_its_say():
-    pose = measure(smoothed("several words"), WriterState())
-    pose.opinions[ANGLE, 1, 0] += 0.5
-    hand = WriterState().after(pose).after(pose)
-    worse = hand.record[ANGLE] / WriterState().record[ANGLE]
+    normalization = measure(smoothed("several words"), WriterState())
+    normalization.opinions[ANGLE, 1, 0] += 0.5
+    state = WriterState().after(normalization).after(normalization)
+    worse = state.record[ANGLE] / WriterState().record[ANGLE]
     assert worse[1] > 1.3 > worse[0]
 
 

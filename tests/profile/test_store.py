@@ -11,6 +11,8 @@ import pytest
 from pend.core.errors import PendError
 from pend.core.lesson import Lesson, Mark
 from pend.motor.synthesis import write
+from pend.profile import schema
+from pend.profile.database import Database
 from pend.profile.store import Profile
 from pend.shapes.symbol import Symbol
 
@@ -102,6 +104,24 @@ def test_a_damaged_profile_is_set_aside(profile, caplog, harm):
         assert (profile.folder / f"profile.sqlite3.damaged-{number}").read_bytes() == broken
     assert "set aside" in caplog.text
     assert profile.add_words(["again"]) == 1
+
+
+def test_a_mistaken_query_is_no_sign_of_damage(profile):
+    profile.add_words(["kept"])
+    with pytest.raises(PendError, match="no such column"):
+        Database(profile.path).read(lambda db: db.execute("SELECT nothing_ FROM words"), None)
+    assert list(profile.folder.iterdir()) == [profile.path] and profile.words() == ["kept"]
+
+
+def test_a_migration_that_fails_leaves_the_file_as_it_was(profile, monkeypatch):
+    profile.add_words(["kept"])
+    before = profile.path.read_bytes()
+    later = (*schema.MIGRATIONS, ("DELETE FROM words", "ALTER TABLE nowhere ADD COLUMN x"))
+    monkeypatch.setattr(schema, "MIGRATIONS", later)
+    monkeypatch.setattr(schema, "VERSION", len(later))
+    with pytest.raises(PendError, match="nowhere"):
+        profile.add_words(["more"])
+    assert profile.path.read_bytes() == before
 
 
 def test_a_newer_profile_is_left_alone(profile):

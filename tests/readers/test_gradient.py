@@ -7,27 +7,27 @@ from pend.motor.strokes import PEN_UP
 from pend.motor.synthesis import write
 from pend.readers.network.ctc import ctc
 from pend.readers.network.gradient import Example, Pass, Tunable
-from pend.readers.network.marking import see
+from pend.readers.network.marking import analyse_ink
 from pend.readers.network.model import NetworkModel
-from pend.text.script import encode
+from tests.support.lattices import LATIN
 
 
 @pytest.fixture(scope="module")
 def batch():
     """Of unequal lengths, longest first, and wrongly labelled so that there is much to learn."""
     texts = {"minimum wage": "maximum", "little": "title", "box": "fix", "to": "so", "c": "e"}
-    seen = [see(NetworkModel.shipped(), write(text)).perception for text in texts]
-    lifted = [(each.movement.strokes.trace == PEN_UP).astype(np.int64) for each in seen]
-    labels = map(encode, texts.values())
-    return seen, list(map(Example, (each.activity for each in seen), lifted, labels))
+    analysed = [analyse_ink(NetworkModel.shipped(), write(text)).activations for text in texts]
+    lifted = [(each.movement.strokes.trace == PEN_UP).astype(np.int64) for each in analysed]
+    labels = map(LATIN.encode, texts.values())
+    return analysed, list(map(Example, (each.activity for each in analysed), lifted, labels))
 
 
 def test_the_pass_is_the_network_that_reads(batch):
-    seen, examples = batch
+    analysed, examples = batch
     lattices = Pass(Tunable(NetworkModel.shipped().network.weights), examples[::-1]).lattices
-    for lattice, perception in zip(lattices, seen, strict=True):
+    for lattice, activations in zip(lattices, analysed, strict=True):
         # The reading network has its weights rounded to int8.
-        np.testing.assert_allclose(np.exp(lattice), np.exp(perception.lattice), atol=0.08)
+        np.testing.assert_allclose(np.exp(lattice), np.exp(activations.lattice), atol=0.08)
 
 
 def test_each_gradient_is_the_slope_of_the_loss(batch):

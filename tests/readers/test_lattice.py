@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import logsumexp
@@ -9,16 +11,18 @@ from pend.readers.lattice.decoder import WordDecoder
 from pend.readers.lattice.restrict import Alphabet
 from pend.readers.lattice.search import search
 from pend.readers.lattice.tuning import Tuning
+from pend.text.catalog import load_language
 from pend.text.context import needs_space
-from pend.text.language import load_language
+from pend.text.forms import EDGE, RUN
+from pend.text.language_file import Orthography
 from pend.text.lexicon import NONE, Lexicon
-from pend.text.ngrams import LETTERS
+from pend.text.ngrams import next_letter
 from pend.text.path import best_path
-from tests.support.lattices import lattice, paths, random_lattice, strokes
+from tests.support.lattices import LATIN, lattice, paths, random_lattice, strokes
 
 
 def read(*frames, language="en", own=(), context="", **options):
-    decoder = WordDecoder(load_language(language).with_own(own), **options)
+    decoder = WordDecoder(LATIN, load_language(language).with_own(own), **options)
     table = lattice(*frames)
     return " ".join(f.alternatives[0].text for f in decoder.decode(table, strokes(table), context))
 
@@ -32,43 +36,67 @@ def test_without_a_language_the_search_sums_all_paths(seed):
     frames = random_lattice(seed, length=5)
     sums = {text: logsumexp(scores) for text, scores in paths(frames).items() if text}
     plain = Tuning(weight=0.0, per_letter=0.0, beam=400, margin=50.0)
-    guesses = search(frames, load_language("en"), plain, 5)
-    assert [guess.names for guess in guesses] == sorted(sums, key=sums.get, reverse=True)[:5]
-    assert [g.score for g in guesses] == pytest.approx([sums[g.names] for g in guesses], abs=1e-3)
+    guesses = search(frames, LATIN, load_language("en"), plain, 5)
+    assert [guess.labels for guess in guesses] == sorted(sums, key=sums.get, reverse=True)[:5]
+    assert [g.score for g in guesses] == pytest.approx([sums[g.labels] for g in guesses], abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_word_list_is_ranked_by_best_path(seed):
     frames, words = random_lattice(seed), ["a", "ab", "abba", "abc", "cab", "cabcabcab", "cc"]
     best = {word: max(scores) for word, scores in paths(frames).items() if word in words}
-    found = {guess.names: guess.score for guess in WordList(words).search(frames, 9)}
+    found = {guess.labels: guess.score for guess in WordList(words, LATIN).search(frames, 9)}
     assert found == pytest.approx(best, abs=1e-4)
     assert list(found) == sorted(best, key=best.get, reverse=True)
 
 
 def test_a_word_list_answers_even_when_nothing_fits():
-    assert read("x", word_list=WordList(["elephant", "zebra"])) == "zebra"
+    assert read("x", word_list=WordList(["elephant", "zebra"], LATIN)) == "zebra"
 
 
 def test_the_lexicon_is_a_dictionary_with_sums_over_prefixes():
     words = ["car", "Cart", "cat", "café", "dog"]
-    lexicon = Lexicon.empty().with_own(words)
-    assert [lexicon.entry(word.upper()) for word in words] == list(range(5))
-    assert {lexicon.entry(word) for word in ("ca", "cars", "λ")} == {NONE}
+    lexicon = Lexicon.empty().with_own(words, LATIN)
+    assert [lexicon.entry(word.upper(), LATIN) for word in words] == list(range(5))
+    assert {lexicon.entry(word, LATIN) for word in ("ca", "cars", "λ")} == {NONE}
     assert lexicon.prefix_share[:4] / lexicon.share[0] == pytest.approx([5, 4, 4, 2])
 
 
-def test_letter_probabilities_add_up():
-    letters = load_language("en").letters
-    assert letters.shape[1] == LETTERS
-    assert np.exp(letters).sum(axis=1) == pytest.approx(1, abs=1e-3)
+def plain_prior(text, language, tuning):
+    """The log-probability of a lower-case word of letters: in the lexicon, or else spelt out."""
+    forms, state, spelt = language.forms.table, language.letters.start, tuning.unknown
+    for code in [*map(ord, text), EDGE]:
+        chance, state = next_letter(language.letters, state, code)
+        spelt += chance
+    ways = [spelt - 0.7]  # what lower case costs a word that is unknown, or usually lower case
+    if language.knows(text):
+        ways.append(np.log(language.lexicon.share[language.entry(text)]) - 0.2)
+    return forms[EDGE, RUN] + logsumexp(ways) + forms[RUN, EDGE]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_a_language_the_search_adds_the_prior_of_each_spelling(seed):
+    frames, english = random_lattice(seed, "aet", length=5), load_language("en")
+    lexicon = Lexicon.empty().with_own(["at", "ate", "eat", "tea", "tee"], LATIN)
+    language = replace(english, lexicon=lexicon, orthography=Orthography(compounding=-1e3))
+    tuning = Tuning(beam=400, margin=50.0)
+    plain = {
+        text: logsumexp(scores)
+        + tuning.weight * plain_prior(text, language, tuning)
+        + tuning.per_letter * len(text)
+        for text, scores in paths(frames).items()
+        if text
+    }
+    guesses = search(frames, LATIN, language, tuning, 8)
+    assert [guess.labels for guess in guesses] == sorted(plain, key=plain.get, reverse=True)[:8]
+    assert [g.score for g in guesses] == pytest.approx([plain[g.labels] for g in guesses], abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_best_path_and_the_chances_are_those_of_all_readings(seed):
     random, english = np.random.default_rng(seed), load_language("en")
     starts, following, bonus, otherwise = english.bigrams
-    entries = [-1, *(english.lexicon.entry(w) for w in ("of", "the", "new", "york", "zebra"))]
+    entries = [-1, *(english.entry(w) for w in ("of", "the", "new", "york", "zebra"))]
     runs = [(-1, -1), *[(0, 2), (0, 5), (3, 5), (0, 9), (3, 9), (6, 9)] * 2]
     runs.sort(key=lambda run: run[1])
     rows = [(*run, *random.choice(entries, 2), *random.integers(5, size=2)) for run in runs]
@@ -150,20 +178,20 @@ def test_each_language_prefers_its_own_words(language, frames, word):
 
 
 def test_an_alphabet_rules_out_the_rest_and_keeps_their_evidence():
-    assert read({"O": 0.9, "": 0.06, "7": 0.04}, alphabet=Alphabet("0123456789")) == "0"
-    assert read("?", alphabet=Alphabet("ab")) in "ab"
+    assert read({"O": 0.9, "": 0.06, "7": 0.04}, alphabet=Alphabet("0123456789", LATIN)) == "0"
+    assert read("?", alphabet=Alphabet("ab", LATIN)) in "ab"
 
 
 def test_a_letter_on_its_own_is_read_by_its_shape_not_by_how_common_it_is():
     table = lattice({"u": 0.93, "a": 0.07})
-    decoder = WordDecoder(load_language("en"))
+    decoder = WordDecoder(LATIN, load_language("en"))
     for context, text in (("", "u"), ("this is", "a")):
         assert decoder.decode(table, strokes(table), context)[0].alternatives[0].text == text
 
 
 def test_alternatives_are_ranked_and_their_confidences_are_chances():
     table = lattice(either("c", "b"), "a", either("t", "r"))
-    (found,) = WordDecoder(load_language("en"), top=3).decode(table, strokes(table))
+    (found,) = WordDecoder(LATIN, load_language("en"), top=3).decode(table, strokes(table))
     chances = [each.confidence for each in found.alternatives]
     assert len(chances) == 3 and chances == sorted(chances, reverse=True)
     assert 0.5 < sum(chances) <= 1
@@ -175,9 +203,9 @@ def test_the_contour_tells_a_stem_from_a_flat_word():
     knots = np.array([np.linspace((x, 0), (x, -h), 6) for x, h in enumerate(heights)])
     above, below = contour.reach(knots, np.zeros(5, int))
     assert above > 1 and below == 0
-    assert contour.mismatch("ale", above, below) == 0
-    assert contour.mismatch("ace", above, below) > 0.9
-    assert contour.mismatch("ape", above, below) > 1.9
+    assert contour.mismatch("ale", above, below, LATIN) == 0
+    assert contour.mismatch("ace", above, below, LATIN) > 0.9
+    assert contour.mismatch("ape", above, below, LATIN) > 1.9
 
 
 @pytest.mark.parametrize(
@@ -194,4 +222,4 @@ def test_the_contour_tells_a_stem_from_a_flat_word():
     ],
 )
 def test_spacing(text, word, language, space):
-    assert needs_space(text, word, language) == space
+    assert needs_space(text, word, load_language(language).orthography.spaced_signs) == space

@@ -1,21 +1,25 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import expit, log_softmax
 
+from pend import Recognizer
 from pend.core.arrays import save_arrays
 from pend.core.errors import PendError
 from pend.core.paths import MODELS
+from pend.motor.lowpass import TAPS
 from pend.motor.movement import smooth
 from pend.motor.normalize import WriterState
 from pend.motor.strokes import PEN_UP
 from pend.motor.synthesis import write
 from pend.motor.track import Track
 from pend.readers.lattice.align import align
+from pend.readers.lattice.types import NEVER
 from pend.readers.network.layers import Dense, Recurrence
 from pend.readers.network.model import NetworkModel
-from pend.readers.network.network import NEVER
-from pend.text.script import SPACE, can_spell, composed, encode, spelling
-from tests.support.lattices import lattice, paths, random_lattice
+from pend.text.script import SPACE, version_1_script
+from tests.support.lattices import LATIN, lattice, paths, random_lattice
 
 
 def plain_recurrence(gates, matrices):
@@ -50,9 +54,7 @@ def plain_network(w, activity, lifted):
 
 
 def perceived(model, text):
-    return model.perceive(
-        smooth(Track.of([t[:, :3] for t in write(text).traces]), model.taps), WriterState()
-    )
+    return model.activate(smooth(Track.of([t[:, :3] for t in write(text).traces])), WriterState())
 
 
 @pytest.mark.parametrize("rows", [1, 3, 4, 9])
@@ -77,31 +79,24 @@ def test_the_compiled_network_computes_what_its_weights_say():
     assert np.exp(got) == pytest.approx(np.exp(plain), abs=0.08)
 
 
-def test_recognition_goes_through_the_map():
-    model = NetworkModel.shipped()
-    _, activity, hidden, _ = perceived(model, "window")
-    elsewhere = model.network.hidden(activity._replace(cells=399 - activity.cells))
-    assert abs(elsewhere - hidden).mean() > 0.3
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_alignment_finds_the_best_path(seed):
     frames = random_lattice(seed)
     for text, scores in paths(frames).items():
-        assert align(frames, encode(text))[1] == pytest.approx(max(scores), abs=1e-4)
-    assert align(frames, encode("aaaa"))[1] == -np.inf
+        assert align(frames, LATIN.encode(text))[1] == pytest.approx(max(scores), abs=1e-4)
+    assert align(frames, LATIN.encode("aaaa"))[1] == -np.inf
 
 
 def test_alignment_tells_where_each_name_is_read():
-    assert align(lattice("all"), encode("all"))[0].tolist() == [0, 2, 4]
+    assert align(lattice("all"), LATIN.encode("all"))[0].tolist() == [0, 2, 4]
 
 
 def test_accented_letters_are_a_letter_and_a_mark():
     accented = "éèêëàâäçîïôöùûüßÉñåč"
-    assert can_spell(accented) and composed(spelling(accented)) == accented
-    assert len(encode("é")) == 2
-    assert composed("q\u0301") == "q"
-    assert not can_spell("λ")
+    assert LATIN.can_spell(accented) and LATIN.composed(LATIN.spelling(accented)) == accented
+    assert len(LATIN.encode("é")) == 2
+    assert LATIN.composed("q\u0301") == "q"
+    assert not LATIN.can_spell("λ")
 
 
 def test_the_shipped_models_are_small():
@@ -112,6 +107,30 @@ def test_a_model_from_a_later_version_or_a_damaged_one_is_refused(tmp_path):
     save_arrays(tmp_path / "later.npz", 99, {})
     with pytest.raises(PendError, match="upgrade pend"):
         NetworkModel.load(tmp_path / "later.npz")
-    (tmp_path / "cut.npz").write_bytes((MODELS / "hand.npz").read_bytes()[:9999])
+    (tmp_path / "cut.npz").write_bytes((MODELS / "latin.npz").read_bytes()[:9999])
     with pytest.raises(PendError, match=r"cut\.npz: missing or damaged"):
         NetworkModel.load(tmp_path / "cut.npz")
+
+
+def test_a_model_of_version_1_still_reads(tmp_path):
+    shipped, script = NetworkModel.shipped(), version_1_script()
+    weights = dict(shipped.network.weights)
+    kept = [0, *(shipped.script.number[label] for label in script.labels[1:])]
+    weights |= {"out": weights["out"][:, kept], "out_bias": weights["out_bias"][kept]}
+    old = {**weights, "taps": TAPS, "prototypes": shipped.kohonen.prototypes}
+    save_arrays(tmp_path / "old.npz", 1, old)
+    recognizer = Recognizer(language="en", model=tmp_path / "old.npz")
+    assert recognizer.recognize(write("the old man")).text == "the old man"
+
+
+def test_a_model_reads_by_its_own_alphabet_in_any_order(tmp_path):
+    shipped = NetworkModel.shipped()
+    extra = "".join(map(chr, range(0x4E00, 0x4F00)))
+    model = shipped.with_characters(extra)
+    order = [0, 1, *reversed(range(2, len(model.script.labels)))]
+    weights = dict(model.network.weights)
+    weights |= {"out": weights["out"][:, order], "out_bias": weights["out_bias"][order]}
+    script = replace(model.script, characters=model.script.characters[::-1])
+    replace(model.with_weights(weights), script=script).save(tmp_path / "turned.npz")
+    recognizer = Recognizer(language="fr", model=tmp_path / "turned.npz")
+    assert recognizer.recognize(write("le grand arbre")).text == "le grand arbre"

@@ -6,8 +6,10 @@ from itertools import groupby, product
 import numpy as np
 
 from pend.motor.strokes import PEN_UP, Strokes
-from pend.readers.network.network import NEVER
-from pend.text.script import BLANK, CLASSES, NAMES, NUMBER, SPACE, spelling
+from pend.readers.lattice.types import NEVER
+from pend.text.script import BLANK, SPACE, shipped_script
+
+LATIN = shipped_script("latin")
 
 
 def lattice(*frames):
@@ -15,10 +17,10 @@ def lattice(*frames):
     rows = []
     for frame in frames:
         certain = isinstance(frame, str)
-        for chances in [{name: 1.0} for name in spelling(frame)] if certain else [frame]:
-            row = np.full((2, CLASSES), NEVER, np.float32)
+        for chances in [{name: 1.0} for name in LATIN.spelling(frame)] if certain else [frame]:
+            row = np.full((2, len(LATIN.labels)), NEVER, np.float32)
             for name, chance in chances.items():
-                row[0, NUMBER[name] if name else BLANK] = np.log(chance)
+                row[0, LATIN.number[name] if name else BLANK] = np.log(chance)
             row[1, BLANK] = 0.0
             rows.append(row)
     table = np.concatenate(rows)
@@ -40,6 +42,6 @@ def paths(frames):
     """For each text, the log-probability of every path that reads as it."""
     found = defaultdict(list)
     for path in product(*(np.flatnonzero(row > NEVER) for row in frames)):
-        text = "".join(NAMES[name] for name, _ in groupby(path) if name != BLANK)
+        text = "".join(LATIN.labels[name] for name, _ in groupby(path) if name != BLANK)
         found[text].append(float(frames[range(len(frames)), path].sum()))
     return found

@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 
 from pend.apps.explain import panels
-from pend.apps.explain.account import Account, Subject, account_of
 from pend.apps.explain.drawing import Box, document, element, text
+from pend.core.errors import PendError
 from pend.core.events import Word
-from pend.core.ink import Ink
-from pend.engine.profile_watcher import ProfileWatcher
+from pend.core.ink import Ink, Trace
 from pend.engine.recognizer import Recognizer
+from pend.readers.explanation import Explanation, Subject
+from pend.readers.protocol import Explaining
 
 _WIDTH, _HEIGHT = 1100, 800
 _MOST_WORDS, _MOST_LETTERS = 3, 18
@@ -47,18 +48,18 @@ _PANELS = (
 )
 
 
-def figure(account: Account) -> str:
-    title = " ".join(subject.alternatives[0].text for subject in account.subjects)
+def figure(explanation: Explanation) -> str:
+    title = " ".join(subject.alternatives[0].text for subject in explanation.subjects)
     parts = [
         text(panels.shortened(title, 60), _LEFT, 42, font_size=26, font_weight=700),
-        text(_summary(account), _LEFT, 65, "faint"),
+        text(_summary(explanation), _LEFT, 65, "faint"),
     ]
     for letter, (draw, box, name, note) in zip("abcdefg", _PANELS, strict=True):
         heading = element("tspan", f"{letter}\u2002{name}", look="fill-plain", font_weight=700)
         heading = element(
             "text", f"{heading}\u2002{note}", x=box.left, y=box.top - 12, look="fill-faint"
         )
-        parts.append(element("g", heading + "".join(draw(account, box)), id=draw.__name__))
+        parts.append(element("g", heading + "".join(draw(explanation, box)), id=draw.__name__))
     return document(f"How pend read “{title}”", _WIDTH, _HEIGHT, "".join(parts))
 
 
@@ -78,16 +79,24 @@ def figure_of_words(recognizer: Recognizer, ink: Ink, words: Sequence[Word], sho
     near = [*words[: shown.start][-_NEIGHBOURS:], *words[shown.stop :][:_NEIGHBOURS]]
     around = [Subject.of(word, ink).traces for word in near]
     subjects = [Subject.of(words[i], ink) for i in shown]
-    return figure(account_of(ProfileWatcher.of(recognizer)(), subjects, around))
+    return figure_of(recognizer, subjects, around)
 
 
-def _summary(account: Account) -> str:
-    lifted = sum(account.lifted)
+def figure_of(
+    recognizer: Recognizer, subjects: Sequence[Subject], around: Sequence[Sequence[Trace]]
+) -> str:
+    if not isinstance(reader := recognizer.current_reader(), Explaining):
+        raise PendError(f"the reader {recognizer.reader_name} explains nothing; use another")
+    return figure(reader.explain(subjects, around))
+
+
+def _summary(explanation: Explanation) -> str:
+    lifted = sum(explanation.lifted)
     facts = [
-        f"Strokes: {len(account.lifted) - lifted} on the paper, {lifted} above it.",
-        f"Slant {round(math.degrees(math.atan(account.pose.slant)))}°,",
-        f"baseline {round(-math.degrees(account.pose.angle))}°.",
+        f"Strokes: {len(explanation.lifted) - lifted} on the paper, {lifted} above it.",
+        f"Slant {round(math.degrees(math.atan(explanation.normalization.slant)))}°,",
+        f"baseline {round(-math.degrees(explanation.normalization.angle))}°.",
     ]
-    if not account.timed:
+    if not explanation.timed:
         facts.append("The ink has no times, so its speed is that of the two-thirds power law.")
     return " ".join(facts)

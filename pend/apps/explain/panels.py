@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from pend.apps.explain.account import Account, RatedSpan
 from pend.apps.explain.drawing import HUES, Box, bar, course_of, dot, element, lines, text
 from pend.core.arrays import Floats, Singles
 from pend.motor.features import LIFTED, LOOP, rebuild
 from pend.motor.resample import RATE_HZ
+from pend.readers.explanation import Explanation, RatedSpan
 from pend.readers.kohonen.map import positions
 
 _DOTTED = {"stroke_dasharray": "1 4"}
@@ -20,46 +20,48 @@ _LEAST_LOOP = 0.2
 _ROW = 24
 
 
-def ink(account: Account, box: Box) -> Iterator[str]:
-    place = box.fit(np.concatenate(account.lines), _LARGEST_UNIT / account.pose.size)
-    strokes = [place(line) for line in account.lines]
-    yield from _strokes(account, strokes, account.lifted)
+def ink(explanation: Explanation, box: Box) -> Iterator[str]:
+    place = box.fit(
+        np.concatenate(explanation.lines), _LARGEST_UNIT / explanation.normalization.size
+    )
+    strokes = [place(line) for line in explanation.lines]
+    yield from _strokes(explanation, strokes, explanation.lifted)
     for stroke in strokes[1:]:
         yield dot(stroke[0], 2, "fill-paper line-plain")
 
 
-def speed(account: Account, box: Box) -> Iterator[str]:
+def speed(explanation: Explanation, box: Box) -> Iterator[str]:
     speeds = [
-        np.zeros(_FLIGHT_ROWS) if lifted else _speeds(line) / account.pose.size
-        for line, lifted in zip(account.lines, account.lifted, strict=True)
+        np.zeros(_FLIGHT_ROWS) if lifted else _speeds(line) / explanation.normalization.size
+        for line, lifted in zip(explanation.lines, explanation.lifted, strict=True)
     ]
     for number in range(len(speeds) - 1):
-        if not any(account.lifted[number : number + 2]):
+        if not any(explanation.lifted[number : number + 2]):
             speeds[number][-1] = speeds[number + 1][0]
     starts = np.cumsum([0, *(len(each) - 1 for each in speeds)])
     fastest = max(float(each.max()) for each in speeds) or 1.0
     for number, (start, each) in enumerate(zip(starts, speeds, strict=False)):
         x = box.left + (start + np.arange(len(each))) * box.width / starts[-1]
         curve = np.column_stack([x, box.bottom - each / fastest * box.height])
-        if account.lifted[number]:
+        if explanation.lifted[number]:
             yield lines([curve], "faint", **_DOTTED)
             continue
-        colour = _colour(account, number)
+        colour = _colour(explanation, number)
         under = np.vstack([(x[0], box.bottom), curve, (x[-1], box.bottom)])
         yield element("path", d=course_of(under), look=f"fill-{colour}", opacity=0.16)
         yield lines([curve], colour, 1.6)
         yield dot(curve[0], 2, "fill-paper line-plain")
 
 
-def from_features(account: Account, box: Box) -> Iterator[str]:
-    return _rebuilt(account, account.features, box)
+def from_features(explanation: Explanation, box: Box) -> Iterator[str]:
+    return _rebuilt(explanation, explanation.features, box)
 
 
-def from_prototypes(account: Account, box: Box) -> Iterator[str]:
-    return _rebuilt(account, account.prototypes[account.cells], box)
+def from_prototypes(explanation: Explanation, box: Box) -> Iterator[str]:
+    return _rebuilt(explanation, explanation.prototypes[explanation.cells], box)
 
 
-def path_over_map(account: Account, box: Box) -> Iterator[str]:
+def path_over_map(explanation: Explanation, box: Box) -> Iterator[str]:
     grid = positions()
     centres = box.fit(np.vstack([grid - 0.6, grid + 0.6]))(grid)
     pitch = float(centres[1, 0] - centres[0, 0])
@@ -67,37 +69,37 @@ def path_over_map(account: Account, box: Box) -> Iterator[str]:
     hexagon = 0.54 * pitch * np.column_stack([np.cos(turns), np.sin(turns)])
     yield element("path", d="".join(course_of(c + hexagon) for c in centres), look="fill-wash")
 
-    shapes = rebuild(account.prototypes)
+    shapes = rebuild(explanation.prototypes)
     shapes -= (shapes.min(axis=1, keepdims=True) + shapes.max(axis=1, keepdims=True)) / 2
     reach = np.abs(shapes).max(axis=(1, 2), keepdims=True)
     shapes = shapes * 0.36 * pitch / (reach + 0.1) + centres[:, None]
-    lifted = account.prototypes[:, LIFTED] > 1
+    lifted = explanation.prototypes[:, LIFTED] > 1
     yield lines(shapes[~lifted], "faint", 0.8, opacity=0.7)
     yield lines(shapes[lifted], "faint", 0.8, opacity=0.7, stroke_dasharray="0.5 2.5")
 
-    visited = centres[account.cells]
+    visited = centres[explanation.cells]
     for number, step in enumerate(pairwise(visited), 1):
-        yield lines([np.array(step)], _colour(account, number), 1.3, opacity=0.6)
+        yield lines([np.array(step)], _colour(explanation, number), 1.3, opacity=0.6)
     for number, centre in enumerate(visited):
-        yield dot(centre, 3.5, f"fill-{_colour(account, number)} line-paper")
+        yield dot(centre, 3.5, f"fill-{_colour(explanation, number)} line-paper")
     named: Counter[int] = Counter()
-    for (name, first, _), _ in account.letters:
-        cell = int(account.cells[first])
+    for (name, first, _), _ in explanation.letters:
+        cell = int(explanation.cells[first])
         # Letters that begin on one cell stand in a row, towards the middle of the map.
         x, y = visited[first]
         x += named[cell] * (15 if x < centres[:, 0].mean() else -15)
         named[cell] += 1
-        yield dot(np.array([x, y]), 9, f"fill-{_colour(account, first)} line-paper")
+        yield dot(np.array([x, y]), 9, f"fill-{_colour(explanation, first)} line-paper")
         yield text(name, x, y + 4, "paper", text_anchor="middle", font_weight=700, font_size=12)
 
 
-def lattice(account: Account, box: Box) -> Iterator[str]:
+def lattice(explanation: Explanation, box: Box) -> Iterator[str]:
     """As in the paper, a hypothesis takes the first row that has room for it."""
-    count = len(account.lines)
+    count = len(explanation.lines)
     step = box.width / count
-    for number, lifted in enumerate(account.lifted):
+    for number, lifted in enumerate(explanation.lifted):
         tick = Box(box.left + (number + 0.1) * step, box.top, 0.8 * step, 4)
-        yield bar(tick, "edge" if lifted else _colour(account, number))
+        yield bar(tick, "edge" if lifted else _colour(explanation, number))
     taken = np.zeros((int((box.height - 10) // _ROW), count), bool)
 
     def drawn(hypothesis: RatedSpan, row: int, colour: str) -> str:
@@ -110,18 +112,18 @@ def lattice(account: Account, box: Box) -> Iterator[str]:
         parts += text(label, at.left + width / 2, at.top + 15, text_anchor="middle")
         return element("g", parts, look="hypothesis")
 
-    for letter in account.letters:
-        yield drawn(letter, 0, _colour(account, letter.span.first))
-    for rival in account.rivals:
+    for letter in explanation.letters:
+        yield drawn(letter, 0, _colour(explanation, letter.span.first))
+    for rival in explanation.rivals:
         free = np.flatnonzero(~taken[1:, rival.span.first : rival.span.last + 1].any(axis=1))
         if len(free):
             yield drawn(rival, int(free[0]) + 1, "faint")
 
 
-def ranked_words(account: Account, box: Box) -> Iterator[str]:
-    width = (box.width + 8) / len(account.subjects) - 8
+def ranked_words(explanation: Explanation, box: Box) -> Iterator[str]:
+    width = (box.width + 8) / len(explanation.subjects) - 8
     room = int((width - 44) / 8)
-    for column, subject in enumerate(account.subjects):
+    for column, subject in enumerate(explanation.subjects):
         left = box.left + column * (width + 8)
         readings = subject.alternatives[: int(box.height // _ROW) - 1]
         for rank, (word, chance) in enumerate(readings):
@@ -139,24 +141,26 @@ def shortened(words: str, most: int) -> str:
     return words if len(words) <= most else words[: most - 1] + "…"
 
 
-def _rebuilt(account: Account, table: Singles, box: Box) -> Iterator[str]:
+def _rebuilt(explanation: Explanation, table: Singles, box: Box) -> Iterator[str]:
     knots = rebuild(table)
     strokes = box.fit(knots.reshape(-1, 2), _LARGEST_UNIT)(knots)
-    yield from _strokes(account, list(strokes), (table[:, LIFTED] > 1).tolist())
+    yield from _strokes(explanation, list(strokes), (table[:, LIFTED] > 1).tolist())
     for number in np.flatnonzero(table[:, LOOP] > _LEAST_LOOP):
         yield dot(strokes[number, -1], 5, "line-plain")
 
 
-def _strokes(account: Account, strokes: list[Floats], lifted: Sequence[bool]) -> Iterator[str]:
+def _strokes(
+    explanation: Explanation, strokes: list[Floats], lifted: Sequence[bool]
+) -> Iterator[str]:
     for number, stroke in enumerate(strokes):
         if lifted[number]:
             yield lines([stroke], "faint", **_DOTTED)
         else:
-            yield lines([stroke], _colour(account, number), 2.4)
+            yield lines([stroke], _colour(explanation, number), 2.4)
 
 
-def _colour(account: Account, stroke: int) -> str:
-    letter = account.letter_of(stroke)
+def _colour(explanation: Explanation, stroke: int) -> str:
+    letter = explanation.letter_of(stroke)
     return "faint" if letter is None else f"hue{letter % HUES}"
 
 

@@ -4,6 +4,7 @@ import asyncio
 import os
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -22,7 +23,7 @@ from pend.shapes.symbol import Symbol
 
 if TYPE_CHECKING:
     from pend.engine.recognizer import Recognizer
-    from pend.readers.network.reader import NetworkReader
+    from pend.readers.protocol import Marking
 
 _DRAWN_POINTS = 600
 
@@ -67,44 +68,41 @@ class Handlers:
 
         whole = Lesson(_ink(call["strokes"]), tidy(call["text"]), "enrolment")
         lines = list(by_line(self._recognizer(), whole))  # a narrow box holds a prompt in several
-        if any(doubt_about(self._skill(), line) for line in lines):
+        if any(doubt_about(self._recognizer().current_reader(), line) for line in lines):
             raise PendError("that does not look like the line; clear it and copy the whole line")
         self._teach(*lines)
         return {}
 
     def do_propose(self, call: Message) -> Message:
-        from pend.readers.network.marking import see, spans_of, stroke_lines
-
-        subject = self._subject(call)
-        seen = see(self._skill().model, subject.ink)
-        traces = seen.perception.movement.strokes.trace.tolist()
+        lines, lifted, spans = self._marking().propose_marks(self._as_read(self._subject(call)))
+        flip = [-1, 1] if self._recognizer().current_reader().language.script.right_to_left else 1
         return {
             "strokes": [
-                {"points": line.tolist(), "lifted": trace < 0}
-                for line, trace in zip(stroke_lines(seen), traces, strict=True)
+                {"points": (line * flip).tolist(), "lifted": up}
+                for line, up in zip(lines, lifted, strict=True)
             ],
-            "marks": [span._asdict() for span in spans_of(subject, seen.perception)],
+            "marks": [span._asdict() for span in spans],
         }
 
     def do_mark(self, call: Message) -> Message:
-        from pend.readers.network.marking import AllographSpan, marked, see
+        from pend.readers.explanation import AllographSpan
 
         subject = self._subject(call)
-        strokes = see(self._skill().model, subject.ink).perception.movement.strokes
         spans = [
             AllographSpan(str(m["name"]), int(m["first"]), int(m["last"])) for m in call["marks"]
         ]
-        return {"text": self._teach(marked(subject, strokes, spans)).text}
+        marked = self._marking().marked(self._as_read(subject), spans)
+        return {"text": self._teach(replace(marked, ink=subject.ink)).text}
 
     def do_explain(self, call: Message) -> Message:
-        from pend.apps.explain.account import Subject, account_of
-        from pend.apps.explain.figure import figure, figure_of_words, opening
+        from pend.apps.explain.figure import figure_of, figure_of_words, opening
+        from pend.readers.explanation import Subject
 
         if "lesson" not in call:
             readings = [Alternative(a["text"], a["confidence"]) for a in call["alternatives"]]
             word = Subject(_ink(call["strokes"]).traces, readings, call["literal"])
             around = [_ink(strokes).traces for strokes in call["around"]]
-            return {"picture": figure(account_of(self._skill(), [word], around))}
+            return {"picture": figure_of(self._recognizer(), [word], around)}
         lesson, recognizer = self._lesson(call["lesson"]), self._recognizer()
         words = recognizer.recognize(lesson.ink, word=" " not in lesson.text).words
         if not words:
@@ -181,10 +179,17 @@ class Handlers:
             self._loaded = {settings: Recognizer(language=language, profile=folder, gestures=False)}
         return self._loaded[settings]
 
-    def _skill(self) -> "NetworkReader":
-        from pend.engine.profile_watcher import ProfileWatcher
+    def _marking(self) -> "Marking":
+        from pend.readers.protocol import Marking
 
-        return ProfileWatcher.of(self._recognizer())()
+        if not isinstance(reader := self._recognizer().current_reader(), Marking):
+            raise PendError("this language's reader takes no marks; correct the whole word instead")
+        return reader
+
+    def _as_read(self, lesson: Lesson) -> Lesson:
+        from pend.engine.profile_watcher import as_read
+
+        return as_read(lesson, self._recognizer().current_reader())
 
     def _subject(self, call: Message) -> Lesson:
         """The ink that a call names, as a lesson or as a word, under the call's label."""

@@ -151,7 +151,7 @@ class Doctor:
             yield Finding(f"loaded by the daemon, for {self._status['language']}")
             return
         if not self._settings_load:
-            yield Finding("not checked", "mend the settings first", is_fault=False)
+            yield Finding("not checked", "fix the settings first", is_fault=False)
             return
         try:
             from pend.core.jit import on_compiling
@@ -200,4 +200,4 @@ def _named_device(spec: Spec) -> Finding:
 def _split(message: str) -> Finding:
     """pend's errors end in their cure."""
     cause, _, cure = message.rpartition("; ")
-    return Finding(cause, cure) if cause else Finding(message, "mend that, and try again")
+    return Finding(cause, cure) if cause else Finding(message, "fix that, and try again")

@@ -7,11 +7,9 @@ from pathlib import Path
 import numpy as np
 from pend_drivers import capture as captures
 
-from pend.core.ink import MS, Ink
+from pend.core.ink import MS, RECORDING_VERSION, Ink
 from pend.core.protocol import Message
 from pend.formats.files import write_ink
-
-VERSION = 1
 
 _PAUSE_MS = 5000.0  # as long as the one that closes all words
 _SHARE = 0.05  # of the time, for rewriting a file that keeps growing
@@ -29,7 +27,7 @@ class InkRecording:
         self._trace_of: dict[str, list[list[float | None]]] = {}
         self._unsaved = False
         self._next_save = 0.0
-        write_ink(path, [Ink([], extra={"recording": VERSION})])
+        write_ink(path, [Ink([], extra={"recording": RECORDING_VERSION})])
 
     @property
     def summary(self) -> str:
@@ -66,7 +64,7 @@ class InkRecording:
         piece = self._piece_of.get(source)
         gap = trace[0, MS] - piece.traces[-1][-1, MS] if piece else math.inf
         if piece is None or gap < 0 or gap >= _PAUSE_MS:
-            piece = self._piece_of[source] = Ink([], extra={"recording": VERSION})
+            piece = self._piece_of[source] = Ink([], extra={"recording": RECORDING_VERSION})
             self._pieces.append(piece)
         piece.traces.append(trace)
         self._unsaved = True

@@ -1,4 +1,4 @@
-"""`correct` and `profile`. Lessons are taken in a thread, and practised in another process."""
+"""`correct` and `profile`. Lessons are taken in a thread, and fine-tuned on in another process."""
 
 import asyncio
 import json
@@ -18,12 +18,11 @@ from pend.daemon.core import Daemon
 from pend.daemon.requests import Request
 from pend.engine.profile_watcher import ProfileWatcher
 from pend.engine.teaching import teach, warm_up
-from pend.readers.network.adaptation import key_of
 
 T = TypeVar("T")
 
 _QUIET_S = 2.0
-"""Corrections come in bursts, and one study serves them all."""
+"""Corrections come in bursts, and one fine-tuning serves them all."""
 
 
 def attach(daemon: Daemon) -> None:
@@ -39,11 +38,11 @@ class _Learner:
         self._daemon = daemon
         self._thread = ThreadPoolExecutor(1)
         self._thread.submit(warm_up, daemon.recognizer)
-        self._studying: asyncio.Task[None] | None = None
+        self._tuning: asyncio.Task[None] | None = None
 
     @property
-    def _follower(self) -> ProfileWatcher:
-        return ProfileWatcher.of(self._daemon.recognizer)
+    def _watcher(self) -> ProfileWatcher:
+        return self._daemon.recognizer.watcher
 
     async def correct(self, _: Word, ink: Ink, text: str) -> Message:
         lesson = Lesson(ink, tidy(text), "correction")
@@ -55,47 +54,49 @@ class _Learner:
         """Takes in what another process has changed."""
         await self._beside(self._change)
         self.keep_up()
-        folder = str(self._follower.profile.folder.absolute())
-        return {"folder": folder, "studying": self._studying is not None}
+        folder = str(self._watcher.profile.folder.absolute())
+        return {"folder": folder, "studying": self._tuning is not None}
 
     def keep_up(self) -> None:
-        self._daemon.report("profile", self._follower.fault)
-        if self._studying is None and self._follower.is_behind:
-            self._studying = self._daemon.loop.create_task(self._study())
+        self._daemon.report("profile", self._watcher.fault)
+        if self._tuning is None and self._watcher.is_behind:
+            self._tuning = self._daemon.loop.create_task(self._fine_tune())
 
     def stop(self) -> None:
-        if self._studying:
-            self._studying.cancel()
+        if self._tuning:
+            self._tuning.cancel()
         self._thread.shutdown(cancel_futures=True)
 
-    async def _study(self) -> None:
+    async def _fine_tune(self) -> None:
         try:
             done = None
             while await self._is_behind_when_quiet():
-                key, lessons, data = await self._ask_student()
-                if key != key_of(self._follower.base.model) or lessons == done:
-                    break  # pend was upgraded under this daemon; the next one will study
+                key, lessons, data = await self._run_worker()
+                if key != self._watcher.key or lessons == done:
+                    break  # pend was upgraded under this daemon; the next one will fine-tune
                 await self._beside(self._change, (key, lessons, data))
                 done = lessons
         except (PendError, OSError) as error:
             self._daemon.report("profile", str(error))
         finally:
-            self._studying = None
+            self._tuning = None
 
     async def _is_behind_when_quiet(self) -> bool:
-        if self._follower.is_behind:
+        if self._watcher.is_behind:
             await asyncio.sleep(_QUIET_S)
-            await self._beside(self._change)  # `pend teach` does its own studying
-        return self._follower.is_behind
+            await self._beside(self._change)  # `pend teach` does its own fine-tuning
+        return self._watcher.is_behind
 
-    async def _ask_student(self) -> tuple[str, list[int], bytes]:
-        student = await asyncio.create_subprocess_exec(
+    async def _run_worker(self) -> tuple[str, list[int], bytes]:
+        worker = await asyncio.create_subprocess_exec(
             *(
                 sys.executable,
                 "-P",
                 "-m",
                 "pend.engine.adapt_worker",
-                self._follower.profile.folder,
+                self._watcher.profile.folder,
+                self._daemon.recognizer.language,
+                self._daemon.recognizer.reader_name,
             ),
             stdin=asyncio.subprocess.DEVNULL,
             stdout=asyncio.subprocess.PIPE,
@@ -103,20 +104,20 @@ class _Learner:
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
         )
         try:
-            output, _ = await student.communicate()
+            output, _ = await worker.communicate()
         finally:
             with suppress(ProcessLookupError):
-                student.kill()
-        if student.returncode:
+                worker.kill()
+        if worker.returncode:
             raise PendError("the network was not adapted; `pend profile relearn` shows why")
         header, _, data = output.partition(b"\n")
         key, lessons = json.loads(header)
         return key, lessons, data
 
     def _change(self, learnt: tuple[str, list[int], bytes] | None = None) -> None:
-        with self._follower.changing():
+        with self._watcher.changing():
             if learnt:
-                self._follower.profile.keep_learnt(*learnt)
+                self._watcher.profile.keep_learnt(*learnt)
 
     async def _beside(self, work: Callable[..., T], *arguments: object) -> T:
         return await self._daemon.loop.run_in_executor(self._thread, work, *arguments)

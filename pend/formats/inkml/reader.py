@@ -158,7 +158,7 @@ def _trace(element: Element, context: Context) -> Trace:
 def _path(view: Element, end: str) -> list[int]:
     text = view.get(end).strip()
     if text and not re.fullmatch(r"[1-9][0-9]{0,8}(:[1-9][0-9]{0,8})*", text):
-        raise InkFault(f"`{end}` is not a path such as 2:1; mend or remove it", view.line)
+        raise InkFault(f"`{end}` is not a path such as 2:1; fix or remove it", view.line)
     return [int(index) for index in text.split(":")] if text else []
 
 

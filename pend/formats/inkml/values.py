@@ -41,13 +41,13 @@ def decode(text: str, channels: Sequence[Channel]) -> NDArray[np.float64]:
     table: list[float] = []
     for point in text.split(","):
         if len(point) > _LONGEST_POINT and len(point := " ".join(point.split())) > _LONGEST_POINT:
-            raise InkFault("a trace has no commas between its points; mend or remove it")
+            raise InkFault("a trace has no commas between its points; fix or remove it")
         tokens = _VALUE.findall(point.strip())
         if len(tokens) == 1 and not tokens[0][3]:
-            raise InkFault(f"the point {quoted(point.strip())} has one value; mend or remove it")
+            raise InkFault(f"the point {quoted(point.strip())} has one value; fix or remove it")
         for n, (prefix, sign, digits, junk) in enumerate(tokens):
             if junk:
-                raise InkFault(f"{quoted(junk)} in a trace is not a number; mend or remove it")
+                raise InkFault(f"{quoted(junk)} in a trace is not a number; fix or remove it")
             if n >= len(channels):
                 continue  # some corpora list fewer channels than their points have
             if digits == "?":

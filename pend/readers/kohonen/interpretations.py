@@ -14,7 +14,7 @@ from pend.core.arrays import Floats, Indices, Singles
 from pend.core.jit import kernel
 from pend.motor.features import FEATURES, SIZED
 from pend.readers.kohonen.map import ACTIVE, CELLS
-from pend.text.script import BLANK, encode
+from pend.text.script import BLANK, Script
 
 # A stroke speaks for an interpretation if its squared distance is below _EVEN, else against it.
 _EVEN, _FLOOR, _UNLIKE = 3.0, 0.1, 12.0
@@ -24,6 +24,9 @@ _SHARPNESS = 2.0
 _WEIGHT, _GROWTH = 0.08, 0.2
 # Strokes with more evidence each than this all but copy a lesson, and overrule the language too.
 _COPY, _PER_COPY = 2.2, 11.0
+# A character that the network lacks gets no vote from it, and has to outvote its look-alikes.
+_UNAIDED = 6.0
+_UNKNOWN_TO_LANGUAGE = 7.0  # what the language models charge for it, which the lattice gives back
 _FAINTEST, _HOPELESS = 1e-4, -5.0
 
 
@@ -44,13 +47,18 @@ class Hypothesis(NamedTuple):
 
 
 class Interpretations:
-    def __init__(self, allographs: Sequence[Allograph]) -> None:
+    def __init__(
+        self, allographs: Sequence[Allograph], script: Script, untrained: Sequence[int] = ()
+    ) -> None:
+        """`untrained` are the labels that only these allographs can put into a lattice."""
         # Two allographs with different numbers of strokes are different allographs.
         self._kinds = sorted({(each.name, len(each.cells)) for each in allographs})
         self._part_starts = _starts([strokes for _, strokes in self._kinds])
-        spelt = [encode(name) for name, _ in self._kinds]
+        spelt = [script.encode(name) for name, _ in self._kinds]
         self._classes = np.concatenate([np.empty(0, np.int64), *spelt])
         self._class_starts = _starts([len(each) for each in spelt])
+        self._untrained = list(untrained)
+        self._unaided = np.array([np.isin(each, untrained).any() for each in spelt])
 
         first_part = dict(zip(self._kinds, self._part_starts.tolist(), strict=False))
         self._parts = np.array(
@@ -80,8 +88,12 @@ class Interpretations:
         evidence, activations = self._construct(features, cells, _EVEN)
         each = (evidence + _PER_ALLOGRAPH) / np.diff(self._part_starts)
         strength = _GROWTH * evidence + _PER_COPY * np.maximum(each - _COPY, 0)
+        strength += _UNAIDED * self._unaided
         weights = _WEIGHT * activations * np.exp(np.minimum(strength, 15))
-        return _mix(lattice, weights, self._part_starts, self._classes, self._class_starts)
+        mixed = _mix(lattice, weights, self._part_starts, self._classes, self._class_starts)
+        if self._untrained:
+            mixed[:, self._untrained] += _UNKNOWN_TO_LANGUAGE
+        return mixed
 
     def _construct(self, features: Singles, cells: Indices, even: float) -> tuple[Floats, Floats]:
         """The evidence and the activation of each kind of allograph, by its first stroke."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pend.readers.network.network import Lattice
+from pend.readers.lattice.types import Lattice
 from pend.text.script import BLANK, SPACE
 
 _DOUBT = 4.0  # how much worse than the network's own breaks a run may be and still be tried

@@ -3,22 +3,23 @@
 from pend.core.arrays import Floats, Indices
 from pend.core.jit import kernel
 from pend.motor.strokes import PEN_UP
+from pend.text.script import Script
 
-_BODY = frozenset("acemnorsuvwx")
-_ASCENDING = frozenset("bdhkl")
-_DESCENDING = frozenset("gjpqy")
-_FLAT_TOP = _BODY | frozenset("gpqyz")
-_FLAT_BOTTOM = _BODY | _ASCENDING | frozenset("it")
 _CLEAR = 0.55  # how far past the body, in body heights, a stem begins to count
 
 
-def mismatch(word: str, above: float, below: float) -> float:
+def mismatch(word: str, above: float, below: float, script: Script) -> float:
     """From 0 to 2: how clearly the ink's `reach` contradicts a lower-case word."""
-    if len(word) < 3 or not word.islower() or _BODY.isdisjoint(word):
+    letters = set(word)
+    shows_body = letters.intersection(script.flat_top).intersection(script.flat_bottom)
+    if len(word) < 3 or not word.islower() or not shows_body:
         return 0.0
     wrong = 0.0
-    for reach, stems, flat in ((above, _ASCENDING, _FLAT_TOP), (below, _DESCENDING, _FLAT_BOTTOM)):
-        if flat.issuperset(word) if reach > _CLEAR else not stems.isdisjoint(word):
+    for reach, stems, flat in (
+        (above, script.ascending, script.flat_top),
+        (below, script.descending, script.flat_bottom),
+    ):
+        if letters.issubset(flat) if reach > _CLEAR else not letters.isdisjoint(stems):
             wrong += min(abs(reach / _CLEAR - 1), 1.0)
     return wrong
 

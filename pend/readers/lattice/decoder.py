@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pend.core.errors import PendError
 from pend.core.events import Alternative
 from pend.motor.strokes import Strokes
 from pend.readers.lattice import contour
@@ -15,12 +16,13 @@ from pend.readers.lattice.closed import WordList
 from pend.readers.lattice.restrict import Alphabet
 from pend.readers.lattice.search import Guess, search
 from pend.readers.lattice.tuning import Tuning
-from pend.readers.network.network import Lattice
-from pend.text.context import CASES, kind_and_role, last_word
+from pend.readers.lattice.types import Lattice
+from pend.readers.protocol import ReaderOptions
+from pend.text.context import kind_and_role, last_word
 from pend.text.language import Language
 from pend.text.lexicon import NONE
 from pend.text.path import best_path
-from pend.text.script import BLANK, NAMES, SPACE, composed
+from pend.text.script import BLANK, SPACE, Script
 
 _SPARE = 3  # guesses beyond those asked for, since the words around may reorder them
 _MOST_LETTER_STROKES = 14
@@ -51,12 +53,24 @@ class _Candidate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class WordDecoder:
+    script: Script
+    """Its labels are the lattice's columns."""
     language: Language
     top: int = 5
     literal: bool = False
     word_list: WordList | None = None
     alphabet: Alphabet | None = None
     tuning: Tuning = field(default_factory=Tuning)
+
+    @classmethod
+    def of(cls, script: Script, language: Language, options: ReaderOptions) -> "WordDecoder":
+        alphabet = None if options.alphabet is None else Alphabet(options.alphabet, script)
+        word_list = None
+        if options.lexicon is not None and not options.literal:
+            allowed = (word for word in options.lexicon if not alphabet or alphabet.allows(word))
+            if not (word_list := WordList(allowed, script)).words:
+                raise PendError("the lexicon has no word that pend can read; list one word a line")
+        return cls(script, language, options.top, options.literal, word_list, alphabet)
 
     def decode(
         self, lattice: Lattice, strokes: Strokes, context: str = "", one_word: bool = False
@@ -67,7 +81,7 @@ class WordDecoder:
         whole = [WordSpan(0, len(lattice), 0.0)]
         bias = 0.0 if self.literal else self.tuning.per_break
         before = last_word(context)
-        entry = self.language.lexicon.entry(before.lstrip("\"'([")) if before else NONE
+        entry = self.language.entry(before.lstrip("\"'([")) if before else NONE
         candidates = [_Candidate(before, -1, -1, 0.0, entry)]
         for span in whole if one_word else spans(lattice, bias):
             alone = not before and span.end - span.first == len(lattice)
@@ -78,25 +92,25 @@ class WordDecoder:
             np.array([each.score for each in candidates]),
             self.language.bigrams,
             linked * self.tuning.bigrams,
-            linked * self.tuning.case * CASES,
+            linked * self.tuning.case * np.array(self.language.orthography.cases),
             self.tuning.temperature,
         )
         rated = list(zip(candidates, chances.tolist(), strict=True))[1:]
-        names = lattice.argmax(axis=1).tolist()
-        return [self._found(candidates[i], rated, names) for i in path.tolist()]
+        labels = lattice.argmax(axis=1).tolist()
+        return [self._found(candidates[i], rated, labels) for i in path.tolist()]
 
     def _guesses(self, lattice: Lattice, alone: bool) -> list[Guess]:
         count, tuning = self.top + _SPARE, self.tuning
         if self.word_list:
             return self.word_list.search(lattice, count)
         if self.literal:
-            return search(lattice, self.language, tuning.literal, count)
-        guesses = search(lattice, self.language, tuning, count)
+            return search(lattice, self.script, self.language, tuning.literal, count)
+        guesses = search(lattice, self.script, self.language, tuning, count)
         if alone and len(lattice) <= _MOST_LETTER_STROKES:
             # With nothing around it, one character is as likely as another: `u` no less than `a`.
             prior = tuning.weight * tuning.alone + tuning.per_letter
-            shapes = search(lattice, self.language, tuning.literal, count)
-            guesses += [g._replace(score=g.score + prior) for g in shapes if _is_one(g.names)]
+            shapes = search(lattice, self.script, self.language, tuning.literal, count)
+            guesses += [g._replace(score=g.score + prior) for g in shapes if _is_one(g.labels)]
             guesses.sort(key=attrgetter("score"), reverse=True)
         return guesses
 
@@ -107,7 +121,7 @@ class WordDecoder:
         own, tuning = lattice[first:end], self.tuning
         by_text: dict[str, Guess] = {}
         for guess in self._guesses(own, alone):
-            text = guess.names if self.word_list else self._written(guess.names)
+            text = guess.labels if self.word_list else self._written(guess.labels)
             if text and (self.word_list or not self.alphabet or self.alphabet.allows(text)):
                 by_text.setdefault(text, guess)
         if not by_text:
@@ -118,14 +132,14 @@ class WordDecoder:
         cased = () if self.literal else self.language.own_cased
         candidates = []
         for text, guess in by_text.items():
-            total = score + guess.score - weight * contour.mismatch(text, above, below)
+            total = score + guess.score - weight * contour.mismatch(text, above, below, self.script)
             if cased and text.strip(_AROUND) in cased:
                 total += tuning.own_case
             candidates.append(_Candidate(text, first, end, total, guess.entry))
         return candidates
 
-    def _written(self, names: str) -> str:
-        text = composed(names)
+    def _written(self, labels: str) -> str:
+        text = self.script.composed(labels)
         if self.language.respellings and not self.literal and not self.alphabet:
             core = text.strip(_AROUND)
             if right := self.language.respellings.get(core.lower()):
@@ -136,14 +150,14 @@ class WordDecoder:
     def _least_bad(self, lattice: Lattice) -> tuple[str, float]:
         """One character for ink in which the network sees none."""
         gain = (lattice - lattice[:, BLANK, None]).max(axis=0)
-        for name in np.argsort(-gain, kind="stable").tolist():
-            text = composed(NAMES[name])
-            if name > SPACE and text and (not self.alphabet or self.alphabet.allows(text)):
-                return text, float(lattice[:, BLANK].sum() + gain[name])
+        for label in np.argsort(-gain, kind="stable").tolist():
+            text = self.script.composed(self.script.labels[label])
+            if label > SPACE and text and (not self.alphabet or self.alphabet.allows(text)):
+                return text, float(lattice[:, BLANK].sum() + gain[label])
         return self.alphabet.first if self.alphabet else ".", float(lattice[:, BLANK].sum())
 
     def _found(
-        self, word: _Candidate, rated: list[tuple[_Candidate, float]], names: list[int]
+        self, word: _Candidate, rated: list[tuple[_Candidate, float]], labels: list[int]
     ) -> Found:
         _, first, end, _, _ = word
         # Breaks that differ only in who gets a dot give the same word.
@@ -158,10 +172,12 @@ class WordDecoder:
             Alternative(text, round(min(each, most) * self.tuning.sureness, 4))
             for text, each in [(word.text, most), *others]
         )
-        read = [NAMES[name] for name, _ in groupby(names[first:end]) if name > SPACE]
-        literal = word.text if self.literal else composed("".join(read)) or word.text
+        read = [
+            self.script.labels[label] for label, _ in groupby(labels[first:end]) if label > SPACE
+        ]
+        literal = word.text if self.literal else self.script.composed("".join(read)) or word.text
         return Found(first, end, alternatives, literal)
 
 
-def _is_one(names: str) -> bool:
-    return len(names) == 1 and names.isalnum()
+def _is_one(labels: str) -> bool:
+    return len(labels) == 1 and labels.isalnum()

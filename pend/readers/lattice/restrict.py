@@ -3,31 +3,31 @@
 import numpy as np
 
 from pend.core.errors import PendError
-from pend.readers.network.network import NEVER, Lattice
-from pend.text.script import BLANK, CLASSES, NAMES, NUMBER, SPACE, composed, spelling
+from pend.readers.lattice.types import NEVER, Lattice
+from pend.text.script import BLANK, SPACE, Script
 
 # Evidence for a character that is ruled out goes, in part, to those written much like it.
-_ALIKE = ("o0O", "l1I|/", "s5S", "z2Z", "g9q", "b6", "t+", "B8", ",'")
 _PASSED_ON = 0.1
 
 
 class Alphabet:
-    def __init__(self, characters: str) -> None:
-        readable = composed("".join(name for name in spelling(characters) if name in NUMBER))
+    def __init__(self, characters: str, script: Script) -> None:
+        number = script.number
+        readable = script.composed("".join(filter(number.get, script.spelling(characters))))
         readable = readable.replace(" ", "")
         if not readable:
             raise PendError(
                 "the alphabet has no character that pend can read; "
-                "give Latin letters, digits or ASCII punctuation"
+                f"give {script.name.capitalize()} letters, digits or punctuation"
             )
         self.first = readable[0]
         self._characters = frozenset(readable)
-        allowed = [NUMBER[name] for name in set(spelling(readable))]
-        self._passing = np.zeros((CLASSES, CLASSES), np.float32)
+        allowed = [number[label] for label in set(script.spelling(readable))]
+        self._passing = np.zeros((len(script.labels),) * 2, np.float32)
         for target in allowed:
-            name = NAMES[target]
-            alike = name.swapcase()[0] + "".join(group for group in _ALIKE if name in group)
-            self._passing[[NUMBER[each] for each in alike], target] = _PASSED_ON
+            label = script.labels[target]
+            alike = label.swapcase()[0] + "".join(g for g in script.confusable if label in g)
+            self._passing[[number[each] for each in alike if each in number], target] = _PASSED_ON
         kept = [BLANK, SPACE, *allowed]
         self._passing[kept] = 0.0
         self._passing[kept, kept] = 1.0

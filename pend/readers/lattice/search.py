@@ -5,6 +5,7 @@ and letter by letter from the n-grams. So a known word is preferred, and no spel
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,18 +13,19 @@ import numpy as np
 from pend.core.arrays import Floats, Indices, Singles
 from pend.core.jit import kernel
 from pend.readers.lattice.tuning import Tuning
-from pend.readers.network.network import NEVER, Lattice
+from pend.readers.lattice.types import NEVER, Lattice
+from pend.text.forms import EDGE, RUN, symbol_of
 from pend.text.language import Language
-from pend.text.lexicon import CHILD, ENTRY, NAME, NONE, SIBLING, Bytes, Links
-from pend.text.ngrams import EDGE, FORM, FORMS, LETTER, LETTER_ORDER, LETTERS, RUN
-from pend.text.script import BLANK, NAMES, NUMBER, SPACE
+from pend.text.lexicon import CHILD, CODE, ENTRY, NONE, SIBLING, Bytes, Links
+from pend.text.logs import log_sum
+from pend.text.ngrams import LetterModel, next_letter
+from pend.text.script import BLANK, SPACE, Script
 
 _IMPOSSIBLE = -1e30
-_LOWERED = np.array([NUMBER.get(name.lower(), BLANK) for name in NAMES])
-_IS_UPPER = np.array([name.isupper() for name in NAMES])
-_IS_LOWER = np.array([name.islower() and name != "ß" for name in NAMES])
-_APOSTROPHE = NUMBER["'"]
-_HISTORIES = LETTERS ** (LETTER_ORDER - 1)
+# What the search knows of a label: its lower-case code point, its symbol among the forms, and
+# whether it is a lower-case or a capital letter.
+_LOWERED, _SYMBOL, _IS_LOWER, _IS_UPPER = range(4)
+_APOSTROPHE = ord("'")
 _MOST_PREFIXES = 100_000  # only a scribble comes near
 _SHORTEST_PART = 3  # of a compound
 
@@ -45,44 +47,66 @@ _CASE_COST = np.array(
 
 # A prefix is a row of each of two tables. It follows up to two paths through the lexicon, since
 # "haus" may go on as "haustier" or have ended, before "tür".
-_PARENT, _NAME, _CHILD, _SIBLING, _LENGTH, _FRAME = range(6)
+_PARENT, _LABEL, _CHILD, _SIBLING, _LENGTH, _FRAME = range(6)
 _HISTORY, _FORM, _CASE, _WORD, _RUN_LENGTH, _NODE = range(6, 12)
-_SPELT, _PRIOR, _ENDS_BLANK, _ENDS_NAME, _NEXT_BLANK, _NEXT_NAME, _BEFORE_WORD = range(7)
+_SPELT, _PRIOR, _ENDS_BLANK, _ENDS_LABEL, _NEXT_BLANK, _NEXT_LABEL, _BEFORE_WORD = range(7)
 _PATHS = 2
 
 
 class Guess(NamedTuple):
-    names: str
+    labels: str
     score: float
     entry: int
     """The lexicon's number for its last word, or NONE."""
 
 
-def search(lattice: Lattice, language: Language, tuning: Tuning, count: int) -> list[Guess]:
+def search(
+    lattice: Lattice, script: Script, language: Language, tuning: Tuning, count: int
+) -> list[Guess]:
     """The best `count` readings of the lattice as one word, best first."""
-    weights = np.array([tuning.weight, tuning.per_letter, tuning.unknown, language.compounding])
-    tables = (*language.lexicon, language.letters, language.forms, weights)
-    names, scores, entries = _search(lattice, tables, max(tuning.beam, count), tuning.margin, count)
-    spelt = names.tobytes().decode("ascii").translate(NAMES).split(NAMES[BLANK])
+    compounding = language.orthography.compounding
+    weights = np.array([tuning.weight, tuning.per_letter, tuning.unknown, compounding])
+    traits = _traits(script, language.forms.signs)
+    tables = (*language.lexicon, language.letters, language.forms.table, weights, traits)
+    labels, scores, entries = _search(
+        lattice, tables, max(tuning.beam, count), tuning.margin, count
+    )
+    spelt = "".join([script.labels[label] for label in labels.tolist()]).split("\0")
     return list(map(Guess, spelt, scores.tolist(), entries.tolist()))
 
 
-_Tables = tuple[Links, Singles, Singles, Bytes, Singles, Singles, Floats]
+@lru_cache(maxsize=8)
+def _traits(script: Script, signs: str) -> Indices:
+    # ß has no capital of its own, so it tells nothing of a word's case.
+    return np.array(
+        [
+            (
+                ord(c.lower()[0]),
+                symbol_of(c, signs),
+                c.islower() and len(c.upper()) == 1,
+                c.isupper(),
+            )
+            for c in script.labels
+        ]
+    )
+
+
+_Tables = tuple[Links, Singles, Singles, Bytes, LetterModel, Singles, Floats, Indices]
 
 
 @kernel
 def _search(
     lattice: Lattice, tables: _Tables, width: int, margin: float, wanted: int
-) -> tuple[Bytes, Floats, Indices]:
-    """The names of the best readings, each followed by BLANK; their scores; their entries."""
+) -> tuple[Indices, Floats, Indices]:
+    """The labels of the best readings, each followed by BLANK; their scores; their entries."""
     frames, classes = lattice.shape
-    tried = 12  # names a frame
+    tried = 12  # labels a frame
     links = np.empty((min(frames * width * tried + 1, _MOST_PREFIXES), _NODE + _PATHS), np.int32)
     score = np.empty((len(links), _BEFORE_WORD + _PATHS))
     for column in range(links.shape[1]):
-        links[0, column] = 0 if column in (_NAME, _LENGTH, _HISTORY, _FORM, _CASE) else NONE
+        links[0, column] = 0 if column in (_LABEL, _LENGTH, _HISTORY, _FORM, _CASE) else NONE
     score[0, _SPELT] = score[0, _PRIOR] = score[0, _ENDS_BLANK] = 0.0
-    score[0, _ENDS_NAME] = _IMPOSSIBLE
+    score[0, _ENDS_LABEL] = _IMPOSSIBLE
     beam, totals = np.zeros(width + 1, np.int64), np.zeros(width + 1)
     likely, chances = np.zeros(tried + 1, np.int64), np.zeros(tried + 1)
     touched = np.empty(width * (tried + 1), np.int64)
@@ -90,44 +114,46 @@ def _search(
 
     for t in range(frames):
         top, options = lattice[t, BLANK], 0
-        for name in range(SPACE + 1, classes):
-            top = max(top, lattice[t, name])
-        for name in range(SPACE + 1, classes):
-            if lattice[t, name] > top - margin:
-                options = _rank(likely, chances, options, name, np.float64(lattice[t, name]))
+        for label in range(SPACE + 1, classes):
+            top = max(top, lattice[t, label])
+        for label in range(SPACE + 1, classes):
+            if lattice[t, label] > top - margin:
+                options = _rank(likely, chances, options, label, np.float64(lattice[t, label]))
         floor, count = totals[0] + top - margin, 0
         for b in range(alive):
             p = beam[b]
             links[p, _FRAME], touched[count], count = t, p, count + 1
-            either = _sum(score[p, _ENDS_BLANK], score[p, _ENDS_NAME])
+            either = log_sum(score[p, _ENDS_BLANK], score[p, _ENDS_LABEL])
             score[p, _NEXT_BLANK] = either + lattice[t, BLANK]
-            score[p, _NEXT_NAME] = score[p, _ENDS_NAME] + lattice[t, links[p, _NAME]]
+            score[p, _NEXT_LABEL] = score[p, _ENDS_LABEL] + lattice[t, links[p, _LABEL]]
         for b in range(alive if options else 0):
             p = beam[b]
             either = totals[b] - score[p, _PRIOR]
             for option in range(options):
                 if totals[b] + chances[option] < floor:
                     break
-                name = likely[option]
+                label = likely[option]
                 child = links[p, _CHILD]
-                while child != NONE and links[child, _NAME] != name:
+                while child != NONE and links[child, _LABEL] != label:
                     child = links[child, _SIBLING]
                 if child == NONE:
                     if prefixes == len(links):
                         continue
                     child, prefixes = prefixes, prefixes + 1
-                    _extend(links, score, p, prefixes - 1, name, tables)
+                    _extend(links, score, p, prefixes - 1, label, tables)
                 if links[child, _FRAME] != t:
                     links[child, _FRAME], touched[count], count = t, child, count + 1
-                    score[child, _NEXT_BLANK] = score[child, _NEXT_NAME] = _IMPOSSIBLE
-                before = score[p, _ENDS_BLANK] if name == links[p, _NAME] else either
-                score[child, _NEXT_NAME] = _sum(score[child, _NEXT_NAME], before + chances[option])
+                    score[child, _NEXT_BLANK] = score[child, _NEXT_LABEL] = _IMPOSSIBLE
+                before = score[p, _ENDS_BLANK] if label == links[p, _LABEL] else either
+                score[child, _NEXT_LABEL] = log_sum(
+                    score[child, _NEXT_LABEL], before + chances[option]
+                )
         alive = 0
         for i in range(count):
             p = touched[i]
             score[p, _ENDS_BLANK] = score[p, _NEXT_BLANK]
-            score[p, _ENDS_NAME] = score[p, _NEXT_NAME]
-            total = _sum(score[p, _ENDS_BLANK], score[p, _ENDS_NAME]) + score[p, _PRIOR]
+            score[p, _ENDS_LABEL] = score[p, _NEXT_LABEL]
+            total = log_sum(score[p, _ENDS_BLANK], score[p, _ENDS_LABEL]) + score[p, _PRIOR]
             alive = _rank(beam, totals, alive, p, total)
         while totals[alive - 1] < totals[0] - margin:
             alive -= 1
@@ -140,54 +166,55 @@ def _search(
         total = totals[b] - score[p, _PRIOR] + weights[0] * prior + weights[1] * links[p, _LENGTH]
         if p and total > NEVER / 2:
             count = _rank(winners, scores, count, p, total)
-    names, entries = np.zeros(count * (frames + 1), np.uint8), np.empty(count, np.int64)
+    labels, entries = np.zeros(count * (frames + 1), np.int64), np.empty(count, np.int64)
     used = 0
     for b in range(count):
         p = winners[b]
         entries[b], length = _end_run(links, score, p, tables)[1], links[p, _LENGTH]
         while p:
-            names[used + links[p, _LENGTH] - 1] = links[p, _NAME]
+            labels[used + links[p, _LENGTH] - 1] = links[p, _LABEL]
             p = np.int64(links[p, _PARENT])
         used += length + 1
-    return names[:used], scores[:count], entries
+    return labels[:used], scores[:count], entries
 
 
 @kernel
-def _extend(links: Links, score: Floats, p: int, new: int, name: int, tables: _Tables) -> None:
-    """Makes the prefix `new` from `p` and one more name, with its prior."""
-    nodes, prefix_share, share, _, letters, forms, weights = tables
+def _extend(links: Links, score: Floats, p: int, new: int, label: int, tables: _Tables) -> None:
+    """Makes the prefix `new` from `p` and one more label, with its prior."""
+    nodes, prefix_share, share, _, letters, forms, weights, traits = tables
+    code, symbol, symbols = traits[label, _LOWERED], traits[label, _SYMBOL], forms.shape[1]
     for column in range(links.shape[1]):
         links[new, column] = links[p, column] if _HISTORY <= column < _NODE else NONE
-    links[new, _PARENT], links[new, _NAME], links[new, _LENGTH] = p, name, links[p, _LENGTH] + 1
+    links[new, _PARENT], links[new, _LABEL], links[new, _LENGTH] = p, label, links[p, _LENGTH] + 1
     links[new, _SIBLING], links[p, _CHILD] = links[p, _CHILD], new
 
     form, spelt, restart = links[p, _FORM], score[p, _SPELT], _IMPOSSIBLE
-    if FORM[name] != RUN:
+    if symbol != RUN:
         spelt, links[new, _WORD] = _end_run(links, score, p, tables)
-        spelt += forms[form, FORM[name]]
-        links[new, _FORM] = (form * FORMS + FORM[name]) % (FORMS * FORMS)
-        links[new, _CASE] = links[p, _CASE] if name == _APOSTROPHE else _BEGIN
+        spelt += forms[form, symbol]
+        links[new, _FORM] = (form * symbols + symbol) % (symbols * symbols)
+        links[new, _CASE] = links[p, _CASE] if code == _APOSTROPHE else _BEGIN
         restart = _IMPOSSIBLE if p else 0.0  # a user's word may begin with a digit
     else:
-        if form % FORMS != RUN:
+        if form % symbols != RUN:
             restart = spelt + forms[form, RUN]
             spelt = restart + weights[2]
-            links[new, _FORM] = (form * FORMS + RUN) % (FORMS * FORMS)
-            links[new, _HISTORY] = links[new, _RUN_LENGTH] = 0
+            links[new, _FORM] = (form * symbols + RUN) % (symbols * symbols)
+            links[new, _HISTORY], links[new, _RUN_LENGTH] = letters.start, 0
         elif links[p, _RUN_LENGTH] >= _SHORTEST_PART:
             for path in range(_PATHS):
                 node = links[p, _NODE + path]
                 if node != NONE and nodes[node, ENTRY] != NONE:
                     ended = score[p, _BEFORE_WORD + path] + math.log(share[nodes[node, ENTRY]])
                     restart = max(restart, ended + weights[3])
-        spelt += letters[links[new, _HISTORY], LETTER[name]]
-        links[new, _HISTORY] = (links[new, _HISTORY] * LETTERS + LETTER[name]) % _HISTORIES
+        chance, links[new, _HISTORY] = next_letter(letters, np.int64(links[new, _HISTORY]), code)
+        spelt += chance
         links[new, _RUN_LENGTH] += 1
         case = links[p, _CASE]
-        if _IS_LOWER[name]:
+        if traits[label, _IS_LOWER]:
             links[new, _CASE] = _AFTER_LOWER[case]
-        elif _IS_UPPER[name]:
-            fresh = links[p, _NAME] == _APOSTROPHE and case != _UPPER  # l'Europe
+        elif traits[label, _IS_UPPER]:
+            fresh = traits[links[p, _LABEL], _LOWERED] == _APOSTROPHE and case != _UPPER  # l'Europe
             links[new, _CASE] = _AFTER_UPPER[_BEGIN if fresh else case]
             spelt -= 3.0 * (case == _MIXED and not fresh)
     score[new, _SPELT] = spelt
@@ -197,7 +224,7 @@ def _extend(links: Links, score: Floats, p: int, new: int, name: int, tables: _T
     for path in range(_PATHS + 1):
         node = links[p, _NODE + path] if path < _PATHS else (0 if restart > _IMPOSSIBLE else NONE)
         node = nodes[node, CHILD] if node != NONE else NONE
-        while node != NONE and nodes[node, NAME] != _LOWERED[name]:
+        while node != NONE and nodes[node, CODE] != code:
             node = nodes[node, SIBLING]
         if node != NONE:
             before = score[p, _BEFORE_WORD + path] if path < _PATHS else restart
@@ -208,17 +235,18 @@ def _extend(links: Links, score: Floats, p: int, new: int, name: int, tables: _T
                 links[new, _NODE], score[new, _BEFORE_WORD], best, second = node, before, hope, best
             elif hope > second:
                 links[new, _NODE + 1], score[new, _BEFORE_WORD + 1], second = node, before, hope
-    prior = _sum(prior, best) - (FORM[name] == RUN) * _UNKNOWN_CASE_COST[links[new, _CASE]]
+    prior = log_sum(prior, best) - (symbol == RUN) * _UNKNOWN_CASE_COST[links[new, _CASE]]
     score[new, _PRIOR] = weights[0] * prior + weights[1] * links[new, _LENGTH]
 
 
 @kernel
 def _end_run(links: Links, score: Floats, p: int, tables: _Tables) -> tuple[float, int]:
     """The log-probability of a prefix if its run of letters ends here, and its last word."""
-    nodes, _, share, usual_case, letters, _, _ = tables
+    nodes, _, share, usual_case, letters, forms, _, _ = tables
     total, word, case = score[p, _SPELT], np.int64(links[p, _WORD]), links[p, _CASE]
-    if links[p, _FORM] % FORMS == RUN:
-        total += letters[links[p, _HISTORY], EDGE] - _UNKNOWN_CASE_COST[case]
+    if links[p, _FORM] % forms.shape[1] == RUN:
+        total += next_letter(letters, np.int64(links[p, _HISTORY]), EDGE)[0]
+        total -= _UNKNOWN_CASE_COST[case]
         word = np.int64(NONE)
     for path in range(_PATHS):
         node = links[p, _NODE + path]
@@ -227,7 +255,7 @@ def _end_run(links: Links, score: Floats, p: int, tables: _Tables) -> tuple[floa
             known = score[p, _BEFORE_WORD + path] + math.log(share[entry])
             known -= _CASE_COST[usual_case[entry], case]
             word = entry if known > total or word == NONE else word
-            total = _sum(total, known)
+            total = log_sum(total, known)
     return total, int(word)
 
 
@@ -240,10 +268,3 @@ def _rank(items: Indices, values: Floats, count: int, item: int, value: float) -
         place -= 1
     items[place], values[place] = item, value
     return min(count + 1, len(items) - 1)
-
-
-@kernel
-def _sum(a: float, b: float) -> float:
-    """Adds two probabilities given as logarithms."""
-    high, low = max(a, b), min(a, b)
-    return high + math.log(1 + math.exp(low - high)) if low > high - 12 else high

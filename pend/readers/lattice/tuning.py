@@ -25,7 +25,7 @@ class Tuning:
     """The chance that the right word is among the guesses at all."""
     beam: int = 20
     margin: float = 11.0
-    """Names and prefixes that score this far below the best are not followed."""
+    """Labels and prefixes that score this far below the best are not followed."""
 
     @cached_property
     def literal(self) -> "Tuning":

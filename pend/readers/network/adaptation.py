@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice
 
 import msgpack
@@ -13,16 +13,11 @@ from pend.core.arrays import Singles
 from pend.core.errors import PendError
 from pend.core.lesson import Lesson
 from pend.motor.features import FEATURES
-from pend.motor.normalize import WriterState
-from pend.profile.store import Profile
-from pend.readers.kohonen.interpretations import Allograph, Interpretations
+from pend.readers.kohonen.interpretations import Allograph
 from pend.readers.kohonen.map import ACTIVE
-from pend.readers.network.marking import Seen, Taught, see_lesson, spans_of
-from pend.readers.network.model import Activations, NetworkModel
-from pend.readers.network.network import Lattice
-from pend.readers.network.reader import NetworkReader
+from pend.readers.network.marking import AnalysedInk, MarkedLesson, analyse_lesson, spans_of
+from pend.readers.network.model import NetworkModel
 from pend.readers.network.size import FEWEST_LETTERS, sized, usual_size
-from pend.text.script import can_spell
 
 _FORMAT = 2
 MOST_STROKES = 30_000
@@ -40,22 +35,18 @@ class Adaptation:
     """The usual size of the writing, if it has one."""
 
     @classmethod
-    def of(
-        cls, model: NetworkModel, lessons: Sequence[Lesson], synthesis: bool = False
-    ) -> "Adaptation":
+    def of(cls, model: NetworkModel, lessons: Sequence[Lesson]) -> "Adaptation":
         """Takes seconds."""
         from pend.readers.network.fine_tuning import fine_tune  # reading never needs its kernels
 
         latest = _latest(model, lessons)
-        words = (seen for lesson, seen in latest if len(lesson.text) >= FEWEST_LETTERS)
-        size = usual_size(seen.perception.movement.pose for seen in islice(words, _SIZE_FROM))
-        if size:
-            perceive = sized(model, size).perceive
-            latest = [
-                (n, s._replace(perception=perceive(s.smooth, WriterState()))) for n, s in latest
-            ]
-        taught = _marked(latest)
-        return cls(_allographs(taught), fine_tune(model, taught, synthesis), size)
+        words = (analysed for lesson, analysed in latest if len(lesson.text) >= FEWEST_LETTERS)
+        size = usual_size(
+            each.activations.movement.normalization for each in islice(words, _SIZE_FROM)
+        )
+        taught = _marked(_latest(sized(model, size), lessons) if size else latest)
+        readable = [each for each in taught if model.script.can_spell(each[0])]
+        return cls(_allographs(taught), fine_tune(model, readable), size)
 
     def adapted(self, model: NetworkModel) -> NetworkModel:
         if self.changes:
@@ -97,52 +88,33 @@ def allographs_of(model: NetworkModel, lessons: Sequence[Lesson]) -> list[Allogr
     return _allographs(_marked(_latest(model, lessons)))
 
 
-def study(model: NetworkModel, profile: Profile) -> None:
-    """Learns all the lessons afresh and keeps the result."""
-    lessons = profile.lessons()
-    data = Adaptation.of(model, lessons).pack()
-    profile.keep_learnt(key_of(model), [lesson.id for lesson in lessons], data)
-
-
 def key_of(model: NetworkModel) -> str:
     """Names the model and the format that a packed `Adaptation` is good for."""
-    return f"{model.digest}/{_FORMAT}"
+    return f"network/{model.digest}/{_FORMAT}"
 
 
-def with_allographs(skill: NetworkReader, allographs: Sequence[Allograph]) -> NetworkReader:
-    if not allographs:
-        return skill
-    interpretations = Interpretations(allographs)
-
-    def revise(perception: Activations) -> Lattice:
-        movement, activity, _, lattice = perception
-        return interpretations.revise(lattice, movement.features, activity.cells)
-
-    return replace(skill, revise=revise)
-
-
-def _latest(model: NetworkModel, lessons: Sequence[Lesson]) -> list[tuple[Lesson, Seen]]:
+def _latest(model: NetworkModel, lessons: Sequence[Lesson]) -> list[tuple[Lesson, AnalysedInk]]:
     """Those that count, newest first."""
     latest, strokes = [], 0
     for lesson in reversed(lessons):
         if not lesson.doubt and strokes < MOST_STROKES:
             with suppress(PendError):  # an imported lesson has not been judged here
-                latest.append((lesson, seen := see_lesson(model, lesson)))
-                strokes += len(seen.perception.lattice)
+                latest.append((lesson, analysed := analyse_lesson(model, lesson)))
+                strokes += len(analysed.activations.lattice)
     return latest
 
 
-def _marked(lessons: Sequence[tuple[Lesson, Seen]]) -> list[Taught]:
-    return [(lesson.text, seen, spans_of(lesson, seen.perception)) for lesson, seen in lessons]
+def _marked(lessons: Sequence[tuple[Lesson, AnalysedInk]]) -> list[MarkedLesson]:
+    return [(lesson.text, analysed, spans_of(lesson, analysed)) for lesson, analysed in lessons]
 
 
-def _allographs(taught: Sequence[Taught]) -> list[Allograph]:
+def _allographs(taught: Sequence[MarkedLesson]) -> list[Allograph]:
     return [
         Allograph(name, movement.features[first : last + 1], activity.cells[first : last + 1])
-        for _, seen, spans in taught
-        for movement, activity, *_ in [seen.perception]
+        for _, analysed, spans in taught
+        for movement, activity, *_ in [analysed.activations]
         for name, first, last in spans
-        if last - first < _LONGEST_ALLOGRAPH and can_spell(name)
+        if last - first < _LONGEST_ALLOGRAPH
     ]
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from pend.core.arrays import Singles
 from pend.core.jit import kernel
-from pend.readers.network.augmentation import exercises
+from pend.readers.network.augmentation import augmented
 from pend.readers.network.gradient import Example, Pass, Tunable, Weights
-from pend.readers.network.marking import Taught
+from pend.readers.network.marking import MarkedLesson
 from pend.readers.network.model import NetworkModel
 
 _RATE = 1.3e-3
@@ -21,15 +21,15 @@ _BATCH_STROKES = 160
 _USUAL_STROKES, _ROUNDS, _MOST_ROUNDS = 1100, 5, 12
 
 
-def fine_tune(model: NetworkModel, taught: Sequence[Taught], synthesis: bool = False) -> Weights:
+def fine_tune(model: NetworkModel, taught: Sequence[MarkedLesson]) -> Weights:
     """What to add to the weights. The same lessons always give the same result."""
-    strokes = sum(len(seen.perception.lattice) for _, seen, _ in taught)
+    strokes = sum(len(analysed.activations.lattice) for _, analysed, _ in taught)
     if strokes < _BATCH_STROKES / 2:  # the taught interpretations do the work alone
         return {}
     work = strokes * min(_ROUNDS * (_USUAL_STROKES / strokes) ** 0.5, _MOST_ROUNDS)
     network = Tunable(model.network.weights)
     moments = {name: np.zeros((2, array.size), np.float32) for name, array in network.tuned.items()}
-    source, noise = exercises(model, taught, Random(0), synthesis), np.random.default_rng(0)
+    source, noise = augmented(model, taught, Random(0)), np.random.default_rng(0)
     step = done = 0
     while done < work:
         batch, step = _batch(source), step + 1

@@ -8,8 +8,8 @@ import numpy as np
 
 from pend.core.arrays import Indices, Singles
 from pend.readers.kohonen.map import Activity
+from pend.readers.lattice.types import NEVER
 from pend.readers.network.ctc import ctc
-from pend.readers.network.network import NEVER
 from pend.readers.network.recurrence import Backward, TunableRecurrence
 from pend.text.script import SPACE
 

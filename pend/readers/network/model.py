@@ -1,29 +1,34 @@
 """The trained stages, from smooth traces to the lattice."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from pend.core.arrays import Arrays, Floats, Singles, load_arrays, save_arrays
+from pend.core.arrays import Arrays, Singles, array_text, load_arrays, save_arrays, text_array
+from pend.core.errors import PendError
 from pend.core.paths import MODELS
 from pend.motor.movement import Movement, analyse
 from pend.motor.normalize import WriterState
 from pend.motor.strokes import PEN_UP
 from pend.motor.track import Track
 from pend.readers.kohonen.map import Activity, KohonenMap
-from pend.readers.network.network import Lattice, Network
+from pend.readers.lattice.types import Lattice
+from pend.readers.network.network import Network
+from pend.text.script import Script, version_1_script
 
-FORMAT_VERSION = 1
+VERSION = 2
+_CURE = "reinstall pend, or run `pend train`"
+_UNTRAINED_BIAS = -30.0
 
 
 class Activations(NamedTuple):
-    """What each stage made of some ink; all but the pose have one row a stroke."""
+    """What each stage made of some ink; all but the normalisation have one row a stroke."""
 
     movement: Movement
     activity: Activity
@@ -33,29 +38,57 @@ class Activations(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class NetworkModel:
-    taps: Floats
+    script: Script
+    """Its labels are the network's outputs."""
     kohonen: KohonenMap
     network: Network
 
     @staticmethod
     @cache
-    def shipped() -> "NetworkModel":
-        return NetworkModel.load(MODELS / "hand.npz")
+    def shipped(script: str = "latin") -> "NetworkModel":
+        path = MODELS / f"{script}.npz"
+        if not path.exists():
+            raise PendError(f"no network is trained for the script {script!r}; use another reader")
+        return NetworkModel.load(path)
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "NetworkModel":
-        arrays = load_arrays(Path(path), FORMAT_VERSION, "reinstall pend, or run `pend train`")
-        taps, prototypes = arrays.pop("taps"), arrays.pop("prototypes")
-        weights = {name: array.astype(np.float32) for name, array in arrays.items()}
-        return NetworkModel(taps, KohonenMap(prototypes), Network(weights))
+        version, arrays = load_arrays(Path(path), VERSION, _CURE)
+        try:
+            if version == 1:
+                del arrays["taps"]  # always those of `lowpass`
+                script = version_1_script()
+            else:
+                script = Script.from_json(array_text(arrays.pop("script")))
+            kohonen = KohonenMap(arrays.pop("prototypes"))
+            network = Network({name: array.astype(np.float32) for name, array in arrays.items()})
+        except (KeyError, TypeError, ValueError) as error:
+            raise PendError(f"{path}: this is no model, or a damaged one; {_CURE}") from error
+        return NetworkModel(script, kohonen, network)
 
     def save(self, path: Path) -> None:
-        weights = {name: array.astype(np.float16) for name, array in self.network.weights.items()}
-        others: Arrays = {"taps": self.taps, "prototypes": self.kohonen.prototypes}
-        save_arrays(path, FORMAT_VERSION, {**weights, **others})
+        arrays: Arrays = {name: w.astype(np.float16) for name, w in self.network.weights.items()}
+        arrays |= {"script": text_array(self.script.to_json())}
+        save_arrays(path, VERSION, arrays | {"prototypes": self.kohonen.prototypes})
 
-    def with_weights(self, weights: Mapping[str, Singles]) -> "NetworkModel":
+    def with_weights(self, weights: Mapping[str, Singles]) -> Self:
         return replace(self, network=Network(weights))
+
+    def with_characters(self, characters: Iterable[str]) -> Self:
+        """With labels for more characters, which the network itself never reads."""
+        script, weights = self.script.extended(characters), dict(self.network.weights)
+        if not (more := len(script.labels) - len(self.script.labels)):
+            return self
+        weights["out"] = np.pad(weights["out"], ((0, 0), (0, more)))
+        weights["out_bias"] = np.pad(
+            weights["out_bias"], (0, more), constant_values=_UNTRAINED_BIAS
+        )
+        return replace(self, script=script, network=Network(weights))
+
+    @cached_property
+    def untrained(self) -> list[int]:
+        """The labels that `with_characters` added."""
+        return [*np.flatnonzero(self.network.weights["out_bias"] == _UNTRAINED_BIAS).tolist()]
 
     @cached_property
     def digest(self) -> str:
@@ -63,9 +96,9 @@ class NetworkModel:
         parts = self.kohonen.prototypes.tobytes() + self.network.weights["out"].tobytes()
         return hashlib.sha256(parts).hexdigest()[:16]
 
-    def perceive(self, smooth: Track, hand: WriterState, fixed: int = 0) -> Activations:
+    def activate(self, smooth: Track, state: WriterState, fixed: int = 0) -> Activations:
         """Reads traces of one line; the first `fixed` of them keep their order."""
-        movement = analyse(smooth, hand, fixed)
+        movement = analyse(smooth, state, fixed)
         activity = self.kohonen.activate(movement.features)
         hidden = self.network.hidden(activity)
         lattice = self.network.lattice(hidden, movement.strokes.trace == PEN_UP)

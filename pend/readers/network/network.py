@@ -9,21 +9,14 @@ from numpy.typing import NDArray
 from pend.core.arrays import Indices, Singles
 from pend.core.jit import kernel
 from pend.readers.kohonen.map import Activity
+from pend.readers.lattice.types import NEVER, Lattice
 from pend.readers.network.layers import Dense, Recurrence
 from pend.text.script import BLANK, SPACE
-
-Lattice = Singles
-"""Stroke by allograph name: the log-probability that the stroke is where that name is read.
-
-A reading gives each stroke a name or BLANK; blanks and direct repeats then drop out (CTC).
-"""
-
-NEVER = -1e4
 
 
 class Network:
     def __init__(self, weights: Mapping[str, Singles]) -> None:
-        """`weights` as `pend.tools.training.network.Network.export` names them."""
+        """`weights` as `pend.tools.training.network.TorchNetwork.export` names them."""
         self.weights = weights
 
         def dense(name: str) -> Dense:

@@ -1,101 +1,141 @@
-"""Everything that goes into reading a stretch of one line."""
+"""The reader `network`: the motor stages, the map, the network and the word decoder, joined."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pend.core.events import Box, Word
-from pend.core.ink import MS, Ink, Trace, X, Y
-from pend.core.jit import kernel
-from pend.engine.lines import SmoothedTrace
-from pend.motor.movement import smooth
-from pend.motor.normalize import Normalization, WriterState
+from pend.core.errors import PendError
+from pend.core.ink import Ink, Trace
+from pend.core.lesson import Lesson
+from pend.motor.movement import smoothed_traces
+from pend.motor.normalize import WriterState
 from pend.motor.strokes import PEN_UP, Strokes
-from pend.motor.traces import Lifted, TraceSplitter
 from pend.motor.track import Track
+from pend.readers.explanation import AllographSpan, Explanation, MarkProposal, Subject
+from pend.readers.kohonen.interpretations import Allograph, Interpretations
 from pend.readers.lattice.decoder import WordDecoder
+from pend.readers.network import ablation, marking
+from pend.readers.network.adaptation import Adaptation, allographs_of, key_of
+from pend.readers.network.explain import explain
 from pend.readers.network.model import Activations, NetworkModel
-from pend.readers.network.network import Lattice
-from pend.text.context import needs_space
-
-_CONTEXT = 80  # characters
+from pend.readers.protocol import ReaderOptions, Segment, WordResult, followed_by
+from pend.text.language import Language
 
 
-class Segment(NamedTuple):
-    """Traces of one line to be read, and what came before them."""
-
-    traces: tuple[SmoothedTrace, ...]
-    hand: WriterState
-    context: str = ""
-    lead_in: tuple[SmoothedTrace, ...] = ()
-    """The end of the word before. It is not read again, but shows the size and the baseline."""
-    one_word: bool = False
-
-
-class WordResult(NamedTuple):
-    word: Word
-    traces: tuple[SmoothedTrace, ...]
+def load(language: Language, options: ReaderOptions) -> "NetworkReader":
+    script = language.script.name
+    model = NetworkModel.load(options.model) if options.model else NetworkModel.shipped(script)
+    if model.script.name != script:
+        raise PendError(
+            f"{options.model}: this model reads the script {model.script.name!r}, and the "
+            f"language {language.name!r} is in {script!r}; choose another with --language"
+        )
+    return NetworkReader(model, WordDecoder.of(model.script, language, options), options)
 
 
 @dataclass(frozen=True, eq=False)
 class NetworkReader:
     model: NetworkModel
     decoder: WordDecoder
-    language: str
-    revise: Callable[[Activations], Lattice] | None = None
-    """Adds the hypotheses of a writer's taught allographs to the network's lattice."""
+    options: ReaderOptions = field(default_factory=ReaderOptions)
+    allographs: Sequence[Allograph] = ()
+    """The writer's own, whose hypotheses join the network's lattice."""
+    _cut_up: WeakKeyDictionary[Lesson, list[Allograph]] = field(default_factory=WeakKeyDictionary)
 
-    def written(self, samples: Trace, number: int, pause_ms: float = 0.0) -> SmoothedTrace:
-        track = Track(np.ascontiguousarray(samples[:, : MS + 1]), np.array([0, len(samples)]))
-        return SmoothedTrace(number, samples, smooth(track, self.model.taps).points, pause_ms)
+    @property
+    def language(self) -> Language:
+        return self.decoder.language
 
-    def traces_of(self, ink: Ink) -> tuple[SmoothedTrace, ...]:
-        """A whole piece, as the pen would hand it over."""
-        steps = [step for step in TraceSplitter().feed(ink.samples()) if isinstance(step, Lifted)]
-        return tuple(self.written(step.trace, i) for i, step in enumerate(steps))
-
-    def perceive(self, stretch: Segment) -> Activations:
-        track = Track.of([trace.smooth for trace in (*stretch.lead_in, *stretch.traces)])
-        perception = self.model.perceive(track, stretch.hand, len(stretch.lead_in))
-        return perception._replace(lattice=self.revise(perception)) if self.revise else perception
-
-    def read(self, stretch: Segment) -> tuple[list[WordResult], Normalization]:
-        perception = self.perceive(stretch)
-        every = perception.movement.strokes
-        first = int((every.trace >= len(stretch.lead_in)).argmax())
+    def read(self, segment: Segment) -> list[WordResult]:
+        fixed = len(segment.lead_in)
+        track = Track.of([trace.smooth for trace in (*segment.lead_in, *segment.traces)])
+        activations = self._revised(self.model.activate(track, segment.state, fixed))
+        every = activations.movement.strokes
+        first = int((every.trace >= fixed).argmax())
         strokes = Strokes(every.knots[first:], every.trace[first:], every.sample[first:])
-        owners = strokes.trace.tolist()
-        context, words = stretch.context, []
-        lattice = perception.lattice[first:]
-        for found in self.decoder.decode(lattice, strokes, context, stretch.one_word):
+        owners, lattice = strokes.trace.tolist(), activations.lattice[first:]
+        context, words = segment.context, []
+        for found in self.decoder.decode(lattice, strokes, context, segment.one_word):
             places = sorted(set(owners[found.first : found.end]) - {PEN_UP})
-            traces = tuple(stretch.traces[place - len(stretch.lead_in)] for place in places)
-            points = np.concatenate([trace.samples for trace in traces], dtype=np.float64)
-            text, confidence = found.alternatives[0]
-            word = Word(
-                text,
-                found.literal,
-                confidence,
-                found.alternatives,
-                box=_box(points),
-                traces=tuple(sorted(trace.number for trace in traces)),
-                space_before=needs_space(context, text, self.language),
-            )
-            words.append(WordResult(word, traces))
-            context = followed_by(context, [word])
-        return words, perception.movement.pose
+            traces = tuple(segment.traces[place - fixed] for place in places)
+            each = WordResult.of(traces, found.alternatives, found.literal, context, self.language)
+            words.append(each)
+            context = followed_by(context, [each.word])
+        return words
 
+    def with_words(self, words: Sequence[str]) -> Self:
+        return replace(self, decoder=replace(self.decoder, language=self.language.with_own(words)))
 
-def followed_by(context: str, words: Sequence[Word]) -> str:
-    return (context + "".join(" " * word.space_before + word.text for word in words))[-_CONTEXT:]
+    def warm_up(self) -> None:
+        turn = np.linspace(0, 12, 60)
+        loops = np.stack([turn / 4 + np.sin(turn), np.cos(turn), 50 * turn, np.ones(60)], axis=1)
+        self.read(Segment(smoothed_traces(Ink([loops])), WriterState(), "a"))
 
+    # Adaptive
 
-@kernel
-def _box(points: Trace) -> Box:
-    left, top, right, bottom = points[0, X], points[0, Y], points[0, X], points[0, Y]
-    for i in range(len(points)):
-        left, right = min(left, points[i, X]), max(right, points[i, X])
-        top, bottom = min(top, points[i, Y]), max(bottom, points[i, Y])
-    return left, top, right, bottom
+    @property
+    def adaptation_key(self) -> str:
+        return key_of(self.model)
+
+    def doubt_about(self, lesson: Lesson) -> str | None:
+        # The network alone, or one wrong lesson would at once vouch for the next.
+        return marking.doubt_about(self.model, lesson)
+
+    def with_lessons(self, lessons: Sequence[Lesson]) -> Self:
+        for lesson in lessons:
+            if lesson not in self._cut_up:
+                self._cut_up[lesson] = allographs_of(self.model, [lesson])
+        new = [allograph for lesson in lessons for allograph in self._cut_up[lesson]]
+        return self._with(self.model, [*new, *self.allographs]) if new else self
+
+    def fine_tune(self, lessons: Sequence[Lesson]) -> bytes:
+        return Adaptation.of(self.model, lessons).pack()
+
+    def adapted(self, adaptation: bytes) -> Self | None:
+        found = Adaptation.unpack(adaptation)
+        return self._with(found.adapted(self.model), found.allographs) if found else None
+
+    # Marking, Explaining and Staged
+
+    def propose_marks(self, lesson: Lesson) -> MarkProposal:
+        analysed = marking.analyse_ink(self.model, lesson.ink, lesson.text)
+        lifted = (analysed.activations.movement.strokes.trace == PEN_UP).tolist()
+        spans = marking.spans_of(lesson, analysed)
+        return MarkProposal(marking.stroke_lines(analysed), lifted, spans)
+
+    def marked(self, lesson: Lesson, spans: Sequence[AllographSpan]) -> Lesson:
+        strokes = marking.analyse_ink(self.model, lesson.ink).activations.movement.strokes
+        return marking.marked(lesson, strokes, spans)
+
+    def explain(
+        self, subjects: Sequence[Subject], around: Sequence[Sequence[Trace]] = ()
+    ) -> Explanation:
+        return explain(self.model, self._revised, subjects, around)
+
+    def without(self, stage: str) -> Self:
+        model, decoder = ablation.without(stage, self.model, self.decoder)
+        return replace(self, model=model, decoder=decoder)
+
+    def _with(self, model: NetworkModel, allographs: Sequence[Allograph]) -> Self:
+        """Characters that only the writer has taught get labels of their own."""
+        model = model.with_characters(model.script.missing("".join(a.name for a in allographs)))
+        decoder = self.decoder
+        if model.script is not decoder.script:
+            decoder = WordDecoder.of(model.script, self.language, self.options)
+        fresh = WeakKeyDictionary[Lesson, list[Allograph]]()
+        return replace(self, model=model, decoder=decoder, allographs=allographs, _cut_up=fresh)
+
+    @cached_property
+    def _interpretations(self) -> Interpretations:
+        return Interpretations(self.allographs, self.model.script, self.model.untrained)
+
+    def _revised(self, activations: Activations) -> Activations:
+        if not self.allographs:
+            return activations
+        movement, activity, _, lattice = activations
+        revised = self._interpretations.revise(lattice, movement.features, activity.cells)
+        return activations._replace(lattice=revised)

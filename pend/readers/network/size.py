@@ -25,31 +25,31 @@ class SizedModel(NetworkModel):
 
     size: float
 
-    def perceive(self, smooth: Track, hand: WriterState, fixed: int = 0) -> Activations:
-        if hand.size is None:
-            pose = measure(smooth, hand)
-            is_word = pose.opinions[SIZE, 1, 1] >= _RUNS_IN_A_WORD
+    def activate(self, smooth: Track, state: WriterState, fixed: int = 0) -> Activations:
+        if state.size is None:
+            normalization = measure(smooth, state)
+            is_word = normalization.opinions[SIZE, 1, 1] >= _RUNS_IN_A_WORD
             low, high = _WORD_RANGE if is_word else _LETTER_RANGE
-            if low < math.log(pose.size / self.size) < high:
-                hand = of_size(hand, self.size)
-        return super().perceive(smooth, hand, fixed)
+            if low < math.log(normalization.size / self.size) < high:
+                state = of_size(state, self.size)
+        return super().activate(smooth, state, fixed)
 
 
 def sized(model: NetworkModel, size: float | None) -> NetworkModel:
     if size is None:
         return model
-    return SizedModel(model.taps, model.kohonen, model.network, size)
+    return SizedModel(model.script, model.kohonen, model.network, size)
 
 
-def of_size(hand: WriterState, size: float) -> WriterState:
+def of_size(state: WriterState, size: float) -> WriterState:
     known, only = WriterState.known(0.0, size, 0.0), np.arange(3) == SIZE
-    running = np.where(only, known.running, hand.running)
-    return WriterState(running, np.where(only, known.trust, hand.trust), hand.record)
+    running = np.where(only, known.running, state.running)
+    return WriterState(running, np.where(only, known.trust, state.trust), state.record)
 
 
-def usual_size(poses: Iterable[Normalization]) -> float | None:
+def usual_size(normalizations: Iterable[Normalization]) -> float | None:
     """None unless most of the words are of one size."""
-    sizes = np.log([pose.size for pose in poses])
+    sizes = np.log([normalization.size for normalization in normalizations])
     if len(sizes) < _FEWEST_WORDS:
         return None
     middle = np.median(sizes)

@@ -18,7 +18,7 @@ from pend.motor.strokes import PEN_UP, cut
 from pend.motor.track import Track
 from pend.readers.lattice.decoder import WordDecoder
 from pend.readers.network.model import NetworkModel
-from pend.text.language import load_language
+from pend.text.catalog import load_language
 from pend.tools.bench.daemon import Measurement
 
 _P = ParamSpec("_P")
@@ -33,7 +33,8 @@ def word_times(recognizer: Recognizer, words: Sequence[Ink]) -> Iterator[Measure
 
 
 def stage_times(language: str, words: Sequence[Ink]) -> Iterator[Measurement]:
-    model, decoder = NetworkModel.shipped(), WordDecoder(load_language(language))
+    model = NetworkModel.shipped()
+    decoder = WordDecoder(model.script, load_language(language))
     spent: dict[str, list[float]] = defaultdict(list)
 
     def timed(name: str, stage: Callable[_P, _T], *args: _P.args, **keys: _P.kwargs) -> _T:
@@ -46,9 +47,9 @@ def stage_times(language: str, words: Sequence[Ink]) -> Iterator[Measurement]:
         track = timed(
             "resample", resample, Track.of([t[:, : MS + 1] for t in ink.traces if len(t)])
         )
-        track = timed("low-pass", lowpass, track, model.taps)
-        pose = timed("normalise", measure, track, WriterState())
-        strokes = timed("strokes", cut, normalize(track, pose))
+        track = timed("low-pass", lowpass, track)
+        normalization = timed("normalise", measure, track, WriterState())
+        strokes = timed("strokes", cut, normalize(track, normalization))
         table = timed("features", features, strokes, False)
         activity = timed("Kohonen map", model.kohonen.activate, table)
         hidden = timed("network", model.network.hidden, activity)

@@ -15,28 +15,21 @@ from typing import NamedTuple
 from pend.core.errors import PendError
 from pend.core.ink import Ink
 from pend.core.lesson import Lesson, tidy
-from pend.engine.teaching import doubt_about, new_words
+from pend.engine.profile_watcher import as_read
+from pend.engine.teaching import new_words
+from pend.motor.movement import smoothed_traces
 from pend.motor.normalize import WriterState
-from pend.readers.kohonen.interpretations import Hypothesis, Interpretations
-from pend.readers.lattice.decoder import WordDecoder
-from pend.readers.network.adaptation import Adaptation, allographs_of, with_allographs
-from pend.readers.network.marking import AllographSpan, propose
-from pend.readers.network.model import NetworkModel
-from pend.readers.network.reader import NetworkReader, Segment
-from pend.text.language import DEFAULT, load_language
-from pend.text.script import can_spell
+from pend.readers.protocol import Adaptive, Reader, Segment
 from pend.tools.evaluation.distance import edits
 
 FEWEST_WORDS = 200
-_OFFERED = 2  # the paper took the right one of "on average about 2 alternatives"
 
 
 class Trial(NamedTuple):
     name: str
     words: int
     draws: int = 5
-    network: bool = True
-    synthesis: bool = False
+    fine_tune: bool = True
     wrong: int = 0
     """So many labels are wrong: half of them another word, half wrong by one letter."""
 
@@ -44,8 +37,7 @@ class Trial(NamedTuple):
 MAIN = Trial("50 words", 50)
 CURVE = (Trial("10 words", 10), MAIN, Trial("150 words", 150))
 VARIANTS = (
-    Trial("interpretations only", 50, 2, network=False),
-    Trial("with synthesis", 50, 2, synthesis=True),
+    Trial("no fine-tuning", 50, 2, fine_tune=False),
     Trial("10 labels wrong", 50, 2, wrong=10),
 )
 
@@ -58,10 +50,6 @@ class Tally:
     """Character errors."""
     seconds: float = 0.0
     """The most that one teaching took."""
-    allographs: int = 0
-    best: int = 0
-    offered: int = 0
-    """Allographs that the interpretations alone put first, and among the first few."""
 
     def __add__(self, other: "Tally") -> "Tally":
         sums = {name: value + getattr(other, name) for name, value in vars(self).items()}
@@ -72,7 +60,7 @@ class Known(NamedTuple):
     """A word, and the errors in it before any teaching."""
 
     lesson: Lesson
-    stretch: Segment
+    segment: Segment
     errors: int = 0
 
 
@@ -80,22 +68,16 @@ Results = dict[str, list[Tally]]
 """Those of one trial: for each writer, a tally a draw."""
 
 
-def report(
-    pieces: Sequence[Ink],
-    language: str | None,
-    model: NetworkModel | None = None,
-    jobs: int | None = None,
-) -> Iterator[str]:
-    writers, language = _by_writer(pieces), language or DEFAULT
-    skill = NetworkReader(
-        model or NetworkModel.shipped(), WordDecoder(load_language(language)), language
-    )
+def report(pieces: Sequence[Ink], reader: Reader, jobs: int | None = None) -> Iterator[str]:
+    if not isinstance(reader, Adaptive):
+        raise PendError("this reader learns nothing from a writer; choose another with --reader")
+    writers = _by_writer(pieces)
     yield f"{len(writers)} writers with at least {FEWEST_WORDS} words"
-    words = {name: untaught(skill, lessons) for name, lessons in writers.items()}
-    attempt(skill, next(iter(words.values()))[:12], CURVE[0], 0)  # loads the kernels, untimed
+    words = {name: untaught(reader, lessons) for name, lessons in writers.items()}
+    attempt(reader, next(iter(words.values()))[:12], CURVE[0], 0)  # loads the kernels, untimed
     context = multiprocessing.get_context("fork")
     jobs = jobs or len(os.sched_getaffinity(0))
-    with ProcessPoolExecutor(jobs, context, _become_worker, (skill, words)) as pool:
+    with ProcessPoolExecutor(jobs, context, _become_worker, (reader, words)) as pool:
 
         def run(trial: Trial) -> Results:
             tallies = pool.map(_work, product(words, [trial], range(trial.draws)))
@@ -111,29 +93,22 @@ def tables(run: Callable[[Trial], Results]) -> Iterator[str]:
     yield from (_row(f"writer {name}", sum(draws, Tally())) for name, draws in main.items())
     yield _row("all", _pooled(main))
     yield _heading(f"taught, {MAIN.draws} draws")
-    curve = {}
     for trial in CURVE:
-        curve[trial.name] = _pooled(main if trial == MAIN else run(trial))
-        yield _row(trial.name, curve[trial.name])
-    yield f"\n{'allographs, no network':<24}{'first':>10}{f'first {_OFFERED}':>10}"
-    for name, tally in curve.items():
-        shares = (_share(count, tally.allographs) for count in (tally.best, tally.offered))
-        yield f"{name:<24}{''.join(shares)}"
+        yield _row(trial.name, _pooled(main if trial == MAIN else run(trial)))
     yield _heading(f"{MAIN.name}, {VARIANTS[0].draws} draws")
     yield _row("as above", _pooled(main, VARIANTS[0].draws))
     yield from (_row(trial.name, _pooled(run(trial))) for trial in VARIANTS)
 
 
-def untaught(skill: NetworkReader, lessons: Sequence[Lesson]) -> list[Known]:
+def untaught(reader: Adaptive, lessons: Sequence[Lesson]) -> list[Known]:
     words = []
-    for lesson in lessons:
-        traces = skill.traces_of(lesson.ink)
-        word = Known(lesson, Segment(traces, WriterState(), one_word=True))
-        words.append(word._replace(errors=_errors(skill, word)))
+    for lesson in (as_read(each, reader) for each in lessons):
+        word = Known(lesson, Segment(smoothed_traces(lesson.ink), WriterState(), one_word=True))
+        words.append(word._replace(errors=_errors(reader, word)))
     return words
 
 
-def attempt(base: NetworkReader, words: list[Known], trial: Trial, draw: int) -> Tally:
+def attempt(base: Adaptive, words: list[Known], trial: Trial, draw: int) -> Tally:
     """Teaches one draw of a writer's words, and reads those with another text."""
     random = Random(f"{words[0].lesson.ink.writer} {draw}")
     lessons = [word.lesson for word in random.sample(words, len(words))[: trial.words]]
@@ -142,15 +117,13 @@ def attempt(base: NetworkReader, words: list[Known], trial: Trial, draw: int) ->
         other = lessons[-1 - i].text if i % 2 else _misspelt(lesson.text, random)
         lessons[i] = Lesson(lesson.ink, other)
     began = time.process_time()
-    skill, learnt = _taught(base, lessons, trial)
+    reader = _taught(base, lessons, trial)
     tally = Tally(seconds=time.process_time() - began)
     others = [word for word in words if word.lesson.text not in texts]
     for word in others:
         tally.characters += len(word.lesson.text)
         tally.before += word.errors
-        tally.after += _errors(skill, word)
-    if trial in CURVE and draw == 0:
-        _count_allographs(skill, learnt, others, tally)
+        tally.after += _errors(reader, word)
     return tally
 
 
@@ -167,68 +140,37 @@ def _by_writer(pieces: Sequence[Ink]) -> dict[str, list[Lesson]]:
     return enough
 
 
-_given: tuple[NetworkReader, dict[str, list[Known]]]  # a worker's
+_given: tuple[Adaptive, dict[str, list[Known]]]  # a worker's
 
 
-def _become_worker(skill: NetworkReader, words: dict[str, list[Known]]) -> None:
+def _become_worker(reader: Adaptive, words: dict[str, list[Known]]) -> None:
     global _given
-    _given = skill, words
+    _given = reader, words
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a word
 
 
 def _work(task: tuple[str, Trial, int]) -> Tally:
-    (skill, words), (writer, trial, draw) = _given, task
-    return attempt(skill, words[writer], trial, draw)
+    (reader, words), (writer, trial, draw) = _given, task
+    return attempt(reader, words[writer], trial, draw)
 
 
-def _errors(skill: NetworkReader, word: Known) -> int:
-    return edits(word.lesson.text, skill.read(word.stretch)[0][0].word.text)
+def _errors(reader: Adaptive, word: Known) -> int:
+    return edits(word.lesson.text, reader.read(word.segment)[0].word.text)
 
 
-def _taught(
-    base: NetworkReader, lessons: list[Lesson], trial: Trial
-) -> tuple[NetworkReader, Adaptation]:
+def _taught(base: Adaptive, lessons: list[Lesson], trial: Trial) -> Adaptive:
     """What `pend teach` does, but for the writing to disk."""
-    judged = [replace(lesson, doubt=doubt_about(base, lesson)) for lesson in lessons]
-    own = sorted({word for lesson in lessons for word in new_words(base, lesson.text)})
-    if trial.network:
-        learnt = Adaptation.of(base.model, judged, trial.synthesis)
-    else:
-        learnt = Adaptation(allographs_of(base.model, judged))
-    decoder = replace(base.decoder, language=base.decoder.language.with_own(own))
-    skill = replace(base, model=learnt.adapted(base.model), decoder=decoder)
-    return with_allographs(skill, learnt.allographs), learnt
+    judged = [replace(lesson, doubt=base.doubt_about(lesson)) for lesson in lessons]
+    own = sorted({word for lesson in judged for word in new_words(base.language, lesson)})
+    tuned = base.adapted(base.fine_tune(judged)) if trial.fine_tune else base.with_lessons(judged)
+    assert tuned
+    return tuned.with_words(own)
 
 
 def _misspelt(text: str, random: Random) -> str:
     place = random.randrange(len(text) + 1)
     letter = random.choice([c for c in "aeinorst" if c != text[place : place + 1]])
     return text[:place] + letter + text[place + 1 :]
-
-
-def _count_allographs(
-    skill: NetworkReader, learnt: Adaptation, words: list[Known], tally: Tally
-) -> None:
-    """The paper's experiment, on lower-case words as there. Alignment says where each letter is."""
-    interpretations, plain = Interpretations(learnt.allographs), replace(skill, revise=None)
-    for lesson, stretch, _ in words:
-        if lesson.text.isalpha() and lesson.text.islower() and can_spell(lesson.text):
-            movement, activity, *_ = perception = plain.perceive(stretch)
-            found = interpretations.hypotheses(movement.features, activity.cells)
-            for span in propose(lesson.text, perception):
-                names = _names_at(span, found)
-                tally.allographs += 1
-                tally.best += span.name in names[:1]
-                tally.offered += span.name in names[:_OFFERED]
-
-
-def _names_at(span: AllographSpan, found: Sequence[Hypothesis]) -> list[str]:
-    """By how strongly they claim the span's strokes."""
-    claims: dict[str, float] = defaultdict(float)
-    for name, first, last, activation in found:
-        if (shared := min(last, span.last) - max(first, span.first) + 1) > 0:
-            claims[name] += shared * activation
-    return sorted(claims, key=lambda name: -claims[name])
 
 
 def _pooled(results: Results, draws: int | None = None) -> Tally:

@@ -250,7 +250,8 @@ def _harm(data: Path, split: str) -> Iterator[str]:
     with _taught(data, split) as (taught, _), tempfile.TemporaryDirectory() as empty:
         plain = Recognizer(language="en", profile=empty)
         # As a whole, only ink that the machines accept can be read differently.
-        machines = taught._symbols()
+        taught.watcher.refresh()
+        machines = taught.watcher.symbols
         accepted = [ink for ink in words if machines.find(Figure(ink.traces).lines)]
         for word, pieces in [(True, accepted), (False, words)]:
             # A piece in which no symbol is found reads as it did.

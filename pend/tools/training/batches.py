@@ -12,7 +12,7 @@ from pend.motor.features import FEATURES
 from pend.motor.movement import Movement
 from pend.motor.strokes import PEN_UP
 from pend.readers.kohonen.map import ACTIVE, KohonenMap
-from pend.text.script import encode
+from pend.tools.training.script import LATIN
 
 BATCH_STROKES = 4000
 _TILE = 32  # any other batch size runs up to 60% slower on matrix hardware
@@ -57,6 +57,6 @@ def _batch(examples: Sequence[tuple[Movement, str]], kohonen: KohonenMap) -> Bat
     residual = np.zeros((*shape, FEATURES), np.float32)
     cells[row, column], weights[row, column], residual[row, column] = activity
     lifted[row, column] = np.concatenate([m.strokes.trace for m, _ in examples]) == PEN_UP
-    labels = [encode(text) for _, text in examples]
+    labels = [LATIN.encode(text) for _, text in examples]
     arrays = (cells, weights, residual, lifted, lengths, np.concatenate(labels))
     return Batch(*map(torch.from_numpy, (*arrays, np.array([len(label) for label in labels]))))

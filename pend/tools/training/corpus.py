@@ -18,7 +18,7 @@ from pend.core.ink import MS, Ink
 from pend.formats import unipen
 from pend.formats.files import read_ink
 from pend.motor.track import Track
-from pend.text.script import can_spell
+from pend.tools.training.script import LATIN
 
 _RELEASE = "train_r01_v07"
 _KINDS = {"1a": "letter", "1b": "letter", "1c": "letter", "1d": "letter", "7": "word", "8": "text"}
@@ -97,7 +97,7 @@ def _read(data: Path) -> Iterator[CorpusItem]:
 def _label(ink: Ink, donor: str) -> str | None:
     text = " ".join((ink.text or "").split())
     junk = ink.extra["quality"] == "BAD" or (donor == "kai" and "@" in text)
-    if junk or not ink.traces or not text.isascii() or not can_spell(text):
+    if junk or not ink.traces or not text.isascii() or not LATIN.can_spell(text):
         return None
     if donor in _SPACED_PUNCTUATION and " " in text:
         if '"' in text:

@@ -9,7 +9,6 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from pend.core.arrays import Floats
 from pend.core.ink import Ink
 from pend.motor.distort import distort
 from pend.motor.movement import Movement, analyse, smooth
@@ -55,16 +54,15 @@ class Labelled(NamedTuple):
 class FirstExamples:
     """Pieces just as the corpus has them: enough for a network that can align the rest."""
 
-    def __init__(self, pieces: Sequence[CorpusItem], taps: Floats) -> None:
-        self._taps = taps
+    def __init__(self, pieces: Sequence[CorpusItem]) -> None:
         short = [piece for piece in pieces if len(piece.text) < 25]
         weights = [0.35 if piece.kind == "letter" else 1.0 for piece in short]
         self._pieces = _Urn([(piece.writer, piece) for piece in short], weights)
 
     def __call__(self, random: Random) -> tuple[Movement, str] | None:
         piece = self._pieces.draw(random)
-        size = measure(smooth(piece.track, self._taps), WriterState()).size
-        movement = analyse(smooth(distort(piece.track, size, random)[0], self._taps), WriterState())
+        size = measure(smooth(piece.track), WriterState()).size
+        movement = analyse(smooth(distort(piece.track, size, random)[0]), WriterState())
         return (movement, piece.text) if len(movement.features) <= _MOST_STROKES else None
 
 
@@ -74,10 +72,9 @@ class Examples:
         pieces: Sequence[CorpusItem],
         lines: Sequence[list[Line]],
         phrases: Phrases,
-        taps: Floats,
     ) -> None:
-        self._taps, self._phrases = taps, phrases
-        self._writers = writers = collect(pieces, lines, taps)
+        self._phrases = phrases
+        self._writers = writers = collect(pieces, lines)
         self._everyone: dict[str, list[Glyph]] = defaultdict(list)
         for writer in writers.values():
             for character, glyphs in writer.letters.items():
@@ -118,13 +115,13 @@ class Examples:
             if not traces:
                 return None
             track = Track.of([trace[:, :3] for trace in traces])
-        hand = WriterState()
+        state = WriterState()
         if random.random() < (0.55 if " " in ink.text else 0.3):
             capitals = 1.6 if ink.text.isupper() and len(ink.text) > 3 else 1.0
             size = ink.size * math.exp(random.gauss(0, 0.15)) * capitals ** random.random()
             slant += ink.slant + random.gauss(0, 0.08)
-            hand = WriterState.known(angle + random.gauss(0, 0.03), size, slant)
-        movement = analyse(smooth(track, self._taps), hand)
+            state = WriterState.known(angle + random.gauss(0, 0.03), size, slant)
+        movement = analyse(smooth(track), state)
         return (movement, ink.text) if len(movement.features) <= _MOST_STROKES else None
 
     def labelled(self, random: Random) -> Labelled:

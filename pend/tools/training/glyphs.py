@@ -73,18 +73,16 @@ def glyph(text: str, traces: list[Floats], anchors: Sequence[tuple[int, int]] = 
     return Glyph(text, [trace - shift for trace in traces], float(xs.max() - shift[0]), anchors)
 
 
-def collect(
-    pieces: Sequence[CorpusItem], lines: Sequence[list[Line]], taps: Floats
-) -> dict[str, Writer]:
+def collect(pieces: Sequence[CorpusItem], lines: Sequence[list[Line]]) -> dict[str, Writer]:
     found: dict[tuple[str, str], list[tuple[Glyph, Normalization, float, float]]] = defaultdict(
         list
     )
     seen: set[bytes | None] = set()  # much of the text is there a second time, as words
     for piece, runs in zip(pieces, lines, strict=True):
-        track = smooth(piece.track, taps)
+        track = smooth(piece.track)
         if piece.kind == "letter" and len(piece.text) == 1:
-            pose = Normalization(0.0, 1.0, 0.0, np.empty(0))
-            found[piece.writer, "letter"].append(_level(piece.text, track, (), pose))
+            normalization = Normalization(0.0, 1.0, 0.0, np.empty(0))
+            found[piece.writer, "letter"].append(_level(piece.text, track, (), normalization))
         traces, raw = (track.traces(), piece.track.traces()) if runs else ([], [])
         for word in (word for run in runs for word in run):
             mark = fingerprint(max((raw[i] for i in word.traces), key=len))
@@ -108,9 +106,11 @@ def collect(
         writer, body = writers[name], median(bodies)
         writer.size[kind] = 1.15 * body
         if kind == "word":
-            sizes = [pose.size for each, pose, _, _ in items if each.text[1:].islower()]
+            sizes = [
+                normalization.size for each, normalization, _, _ in items if each.text[1:].islower()
+            ]
             writer.size[kind] = median(sizes or [1.15 * body])
-            writer.slant = median(pose.slant for _, pose, _, _ in items)
+            writer.slant = median(normalization.slant for _, normalization, _, _ in items)
         for each, _, top, bottom in items:
             placed = _on_baseline(each, top, bottom, body)
             if len(each.text) == 1:
@@ -125,15 +125,15 @@ def _zone(text: str) -> tuple[float, float]:
 
 
 def _level(
-    text: str, track: Track, anchors: Sequence[tuple[int, int]], pose: Normalization
+    text: str, track: Track, anchors: Sequence[tuple[int, int]], normalization: Normalization
 ) -> tuple[Glyph, Normalization, float, float]:
     """The ink turned level but not yet scaled, with its pose, top and bottom."""
-    cos, sin = math.cos(pose.angle), math.sin(pose.angle)
+    cos, sin = math.cos(normalization.angle), math.sin(normalization.angle)
     points = np.empty((len(track.points), 3))
     points[:, :2] = track.points @ np.array([[cos, -sin], [sin, cos]])
     points[:, 2] = np.arange(len(points)) * 1000 / RATE_HZ
     level = glyph(text, Track(points, track.starts).traces(), anchors)
-    return level, pose, float(points[:, 1].min()), float(points[:, 1].max())
+    return level, normalization, float(points[:, 1].min()), float(points[:, 1].max())
 
 
 def _on_baseline(level: Glyph, top: float, bottom: float, body: float) -> Glyph:

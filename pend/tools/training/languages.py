@@ -4,6 +4,7 @@ No label of the ink corpus is used: its donors shared their prompts with the tes
 """
 
 import re
+import string
 from collections import Counter, defaultdict
 from importlib.resources import files
 from itertools import pairwise
@@ -14,12 +15,12 @@ import numpy as np
 import wordfreq
 
 from pend.core.errors import PendError
-from pend.text.language import save_language
-from pend.text.lexicon import Case, packed
-from pend.text.ngrams import form_model
+from pend.text.forms import FormModel
+from pend.text.language_file import LanguageFile, Orthography
+from pend.text.lexicon import Case
 from pend.text.path import Bigrams
-from pend.text.script import can_spell, composed, spelling
 from pend.tools.training.phrases import LANGUAGES, Phrases, sentences
+from pend.tools.training.script import LATIN
 
 _SPELLING_LISTS = {
     "en": {"american-english": "wamerican", "british-english": "wbritish"},
@@ -27,7 +28,12 @@ _SPELLING_LISTS = {
     "fr": {"french": "wfrench"},
     "de": {"ngerman": "wngerman"},
 }
-_COMPOUNDING = {"en": -7.0, "nl": -3.5, "fr": -9.0, "de": -3.5}
+_ORTHOGRAPHY = {
+    "en": Orthography(compounding=-7.0),
+    "nl": Orthography(compounding=-3.5),
+    "fr": Orthography(compounding=-9.0, spaced_signs=";:!?"),
+    "de": Orthography(compounding=-3.5),
+}
 _MOST_WORDS = 130_000
 # Rarer words count only if a spelling list has them, since the web is full of slips.
 _UNLISTED_FROM = 1.5e-7
@@ -39,7 +45,7 @@ _DISCOUNT = 0.85
 def build_languages(data: Path, folder: Path) -> None:
     phrases = Phrases(data)
     for language in LANGUAGES:
-        lines = [composed(line) for line in sentences(data, language)]
+        lines = [LATIN.composed(line) for line in sentences(data, language)]
         words = _words(language, lines)
         random = Random(0)
         tokens = [token for line in lines for token in line.split()][:400_000]
@@ -47,9 +53,15 @@ def build_languages(data: Path, folder: Path) -> None:
         for make, share in ((phrases.number, 0.05), (phrases.address, 0.012)):
             tokens += [make(random) + _ending(random) for _ in range(int(share * len(tokens)))]
         tokens += [random.choice(phrases.jumble(random)) for _ in range(len(tokens) // 40)]
-        forms = form_model(packed(tokens))
-        bigrams = _bigrams(language, words, lines)
-        save_language(folder / f"{language}.npz", words, forms, bigrams, _COMPOUNDING[language])
+        LanguageFile(
+            LATIN,
+            list(words),
+            np.array([share for share, _ in words.values()]),
+            np.array([case for _, case in words.values()], np.uint8),
+            FormModel.of(tokens, string.punctuation),
+            _bigrams(language, words, lines),
+            _ORTHOGRAPHY[language],
+        ).save(folder / f"{language}.npz")
 
 
 def _ending(random: Random) -> str:
@@ -76,8 +88,8 @@ def _words(language: str, lines: list[str]) -> dict[str, tuple[float, Case]]:
         for word in {folded, unfolded.get(folded, folded)}:
             if word in listed or (share >= _UNLISTED_FROM and folded not in unfolded):
                 shares[word] = max(share if word in listed or share > 1e-5 else share / 3, _RAREST)
-    usable = [word for word in shares if _WORD.fullmatch(word) and can_spell(word)]
-    by_spelling = {spelling(word): word for word in sorted(usable, key=shares.__getitem__)}
+    usable = [word for word in shares if _WORD.fullmatch(word) and LATIN.can_spell(word)]
+    by_spelling = {LATIN.spelling(word): word for word in sorted(usable, key=shares.__getitem__)}
     kept = sorted(by_spelling.values(), key=lambda word: (-shares[word], word))[:_MOST_WORDS]
     return {word: (shares[word], _case(listed[word], seen[word])) for word in sorted(kept)}
 

@@ -8,7 +8,8 @@ from torch.nn import functional
 from pend.core.arrays import Singles
 from pend.motor.features import FEATURES
 from pend.readers.kohonen.map import CELLS
-from pend.text.script import BLANK, CLASSES, SPACE
+from pend.text.script import BLANK, SPACE
+from pend.tools.training.script import LATIN
 
 WIDTH = 160
 LAYERS = 3
@@ -27,7 +28,7 @@ class TorchNetwork(nn.Module):
         self.mix = nn.Linear(3 * WIDTH, WIDTH)
         self.lstms = nn.ModuleList(nn.LSTM(WIDTH, WIDTH, bidirectional=True) for _ in range(LAYERS))
         self.merges = nn.ModuleList(nn.Linear(2 * WIDTH, WIDTH) for _ in range(LAYERS))
-        self.out = nn.Linear(WIDTH, CLASSES)
+        self.out = nn.Linear(WIDTH, len(LATIN.labels))
         nn.init.normal_(self.residual.weight, std=0.25)
         with torch.no_grad():
             self.out.bias[BLANK] = 4.0
@@ -49,7 +50,7 @@ class TorchNetwork(nn.Module):
                 x = x + merge(self._drop(lstm(self._drop(_norm(x)))[0]))
             scores = self.out(_norm(x)).float()
         # A space is read while the pen is up, and letters while it is down.
-        allowed = torch.zeros(2, CLASSES)
+        allowed = torch.zeros(2, len(LATIN.labels))
         allowed[0, SPACE] = allowed[1, SPACE + 1 :] = _NEVER
         return functional.log_softmax(scores + allowed[lifted], dim=2)
 

@@ -5,7 +5,7 @@ import string
 from pathlib import Path
 from random import Random
 
-from pend.text.script import can_spell, spelling
+from pend.tools.training.script import LATIN
 
 LANGUAGES = ("en", "nl", "fr", "de")
 
@@ -24,7 +24,9 @@ _ADDRESSES = (
 
 def sentences(data: Path, language: str) -> list[str]:
     with lzma.open(data / "language" / f"{language}.txt.xz", "rt", encoding="utf-8") as file:
-        return [spelling(line) for line in map(str.strip, file) if line and can_spell(line)]
+        return [
+            LATIN.spelling(line) for line in map(str.strip, file) if line and LATIN.can_spell(line)
+        ]
 
 
 class Phrases:

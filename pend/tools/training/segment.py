@@ -9,20 +9,21 @@ import numpy as np
 from tqdm import tqdm
 
 from pend.core.output import replacing
-from pend.engine.lines import SmoothedTrace, split
-from pend.motor.movement import smooth
+from pend.engine.lines import split
+from pend.motor.movement import SmoothedTrace, smooth
 from pend.motor.normalize import WriterState
 from pend.motor.strokes import PEN_UP
 from pend.motor.track import Track
 from pend.readers.lattice.align import align
+from pend.readers.lattice.types import NEVER
 from pend.readers.network.model import NetworkModel
-from pend.readers.network.network import NEVER
-from pend.text.script import BLANK, CLASSES, SPACE, encode
+from pend.text.script import BLANK, SPACE
 from pend.tools.training.corpus import CorpusItem
+from pend.tools.training.script import LATIN
 
 # A label this much less likely than the best reading, a letter and in all, is not what is there.
 _MISLABELLED = (2.6, 5.0)
-_LINE_BREAK = np.full((1, CLASSES), NEVER, np.float32)
+_LINE_BREAK = np.full((1, len(LATIN.labels)), NEVER, np.float32)
 _LINE_BREAK[0, [BLANK, SPACE]] = -8.0, 0.0
 
 
@@ -55,22 +56,22 @@ def segment_corpus(
 
 
 def _segment(piece: CorpusItem, model: NetworkModel) -> list[Line]:
-    traces = smooth(piece.track, model.taps).traces()
+    traces = smooth(piece.track).traces()
     written = [SmoothedTrace(i, trace, trace) for i, trace in enumerate(traces)]
     lines = split(written, WriterState()) if " " in piece.text else [written]
     lattices = []
     places: list[tuple[int, int, int]] = []  # of each stroke: line, trace, row
     for number, line in enumerate(lines):
         track = Track.of([trace.smooth for trace in line])
-        perception = model.perceive(track, WriterState())
-        strokes = perception.movement.strokes
-        lattices += [perception.lattice, _LINE_BREAK]
+        activations = model.activate(track, WriterState())
+        strokes = activations.movement.strokes
+        lattices += [activations.lattice, _LINE_BREAK]
         for trace, sample in zip(strokes.trace.tolist(), strokes.sample.tolist(), strict=True):
             row = sample - int(track.starts[trace])
             places.append((number, PEN_UP if trace == PEN_UP else line[trace].number, row))
         places.append((number, PEN_UP, 0))
     lattice = np.concatenate(lattices[:-1])
-    read_at, score = align(lattice, encode(piece.text))
+    read_at, score = align(lattice, LATIN.encode(piece.text))
     if score < NEVER / 2:
         return []
 
@@ -80,7 +81,7 @@ def _segment(piece: CorpusItem, model: NetworkModel) -> list[Line]:
         after = letter + len(text)
         end = int(read_at[after]) if after < len(read_at) else len(lattice)
         own = lattice[first:end]
-        doubt = float(own.max(axis=1).sum()) - align(own, encode(text))[1]
+        doubt = float(own.max(axis=1).sum()) - align(own, LATIN.encode(text))[1]
         sound = doubt < _MISLABELLED[0] * len(text) + _MISLABELLED[1]
         sound &= places[first][0] == places[end - 1][0]
         if sound:

@@ -8,11 +8,11 @@ import numpy as np
 
 from pend.core.arrays import Floats
 from pend.motor.track import Track
-from pend.text.script import MARKS
 from pend.tools.training.accents import accent, accent_somewhere, sharp_s
 from pend.tools.training.crossover import cross
 from pend.tools.training.glyphs import Glyph, Writer
 from pend.tools.training.phrases import Phrases
+from pend.tools.training.script import LATIN
 
 _ENDINGS = [",", ",", ",", ".", ".", ".", "!", "?", ":", ";", "...", "'s"]
 _BRACKETS = ['""', '""', "()", "()", "''", "[]"]
@@ -82,7 +82,7 @@ class Splicer:
     def _spelt(self, text: str) -> Glyph:
         letters: list[Glyph] = []
         for character in text:
-            if character not in MARKS:
+            if character not in LATIN.marks:
                 letters.append(self._letter(character))
             elif letters:
                 letters[-1] = accent(letters[-1], 0, character, self._letter, self._random)

@@ -4,13 +4,12 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from pend.apps.explain.account import Subject, account_of
 from pend.apps.explain.figure import figure
 from pend.core.events import Alternative
 from pend.core.ink import Ink
-from pend.engine.profile_watcher import ProfileWatcher
 from pend.formats.files import write_ink
 from pend.motor.synthesis import write
+from pend.readers.explanation import Subject
 from pend.readers.kohonen.map import CELLS
 from tests.support.commands import pend
 
@@ -40,8 +39,8 @@ def subject(text, traces=None):
 
 
 @pytest.fixture(scope="module")
-def skill(recognizer):
-    return ProfileWatcher.of(recognizer)()
+def reader(recognizer):
+    return recognizer.current_reader()
 
 
 @pytest.fixture
@@ -61,8 +60,8 @@ def test_the_figure_shows_what_recognize_reads(capsys, file, tmp_path):
     assert panels["path_over_map"].find("{*}path").get("d").count("M") == CELLS
 
 
-def test_the_rebuilt_words_follow_the_ink_stroke_by_stroke(skill):
-    _, panels = parsed(figure(account_of(skill, [subject("aquarel")])))
+def test_the_rebuilt_words_follow_the_ink_stroke_by_stroke(reader):
+    _, panels = parsed(figure(reader.explain([subject("aquarel")])))
     ink, features, prototypes = (
         np.array([stroke[-1] - stroke[0] for stroke in corners(panels[name])]).ravel()
         for name in ("ink", "from_features", "from_prototypes")
@@ -70,8 +69,8 @@ def test_the_rebuilt_words_follow_the_ink_stroke_by_stroke(skill):
     assert 0.7 < np.corrcoef(ink, prototypes)[0, 1] < np.corrcoef(ink, features)[0, 1] > 0.9
 
 
-def test_the_speed_curve_is_low_where_strokes_meet(skill):
-    _, panels = parsed(figure(account_of(skill, [subject("mummy")])))
+def test_the_speed_curve_is_low_where_strokes_meet(reader):
+    _, panels = parsed(figure(reader.explain([subject("mummy")])))
     curves = corners(panels["speed"])[1::2]  # each lies over its shading
     assert len(curves) > 12
     assert np.mean([each[0, 1] > each[:, 1].mean() for each in curves]) > 0.8  # y grows downward
@@ -85,14 +84,16 @@ def test_of_a_line_it_draws_the_first_words_or_the_one_asked_for(capsys, file):
     assert title == "".join(texts(panels["path_over_map"])) == words[3]
 
 
-def test_only_words_beside_it_count_as_its_surroundings(skill):
+def test_only_words_beside_it_count_as_its_surroundings(reader):
     small = subject("o", [trace * (0.3, 0.3, 1, 1) + (60, 8, 0, 0) for trace in write("o").traces])
     beside = write("hello").traces
     above = [trace - (0, 30, 0, 0) for trace in beside]
-    alone, with_above, with_beside = (
-        account_of(skill, [small], a) for a in ([], [above], [beside])
+    alone, with_above, with_beside = (reader.explain([small], a) for a in ([], [above], [beside]))
+    assert (
+        alone.normalization.size
+        == with_above.normalization.size
+        < with_beside.normalization.size / 2
     )
-    assert alone.pose.size == with_above.pose.size < with_beside.pose.size / 2
     assert not any(with_beside.lifted)
 
 
@@ -107,8 +108,8 @@ def test_scant_ink_is_drawn_too(capsys, tmp_path, strokes):
     assert ("no times" in outcome.out) == (len(strokes[0][0]) == 2)
 
 
-def test_text_stays_text(skill):
-    title, _ = parsed(figure(account_of(skill, [subject('<g>&"\0', write("a").traces)])))
+def test_text_stays_text(reader):
+    title, _ = parsed(figure(reader.explain([subject('<g>&"\0', write("a").traces)])))
     assert title == '<g>&"\ufffd'
 
 

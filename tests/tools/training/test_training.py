@@ -15,6 +15,7 @@ from pend.motor.normalize import WriterState
 from pend.motor.synthesis import write
 from pend.motor.track import Track
 from pend.readers.network.model import NetworkModel
+from pend.tools.evaluation.distance import edits
 from pend.tools.training import fit as fitting
 from pend.tools.training.batches import batches
 from pend.tools.training.corpus import CorpusItem, load_corpus
@@ -89,32 +90,34 @@ def test_spliced_lines_say_what_their_labels_say(data, recognizer, tmp_path):
     comma = synthetic("letter", ",")
     pieces += [replace(comma, text=sign) for sign in string.punctuation]  # stand-ins
     lines = segment_corpus(pieces, MODEL, tmp_path / "segments.json")
-    examples = Examples(pieces, lines, Phrases(data), MODEL.taps)
-    random, seen, right = Random(0), 0, 0
+    examples = Examples(pieces, lines, Phrases(data))
+    random, wrong, letters = Random(0), 0, 0
     for _ in range(150):
         track, text, *_ = examples.labelled(random)
         ink = Ink([np.pad(t, ((0, 0), (0, 1)), constant_values=1) for t in track.traces()])
-        read = recognizer.recognize(ink).text.split()
-        seen, right = seen + len(text.split()), right + sum(word in read for word in text.split())
-    assert right / seen > 0.5
+        read = recognizer.recognize(ink).text
+        # The signs are stand-ins, and a lone letter shows no size, so neither can be held to it.
+        said, read = ([c for c in each.lower() if c.isalnum()] for each in (text, read))
+        wrong, letters = wrong + edits(said, read), letters + len(said)
+    assert wrong / letters < 0.1
     assert any(examples(random) for _ in range(5))
 
 
 def test_torch_and_numba_run_the_same_network():
     torch.manual_seed(0)
     network = TorchNetwork(MODEL.kohonen.prototypes).eval()
-    track = smooth(synthetic("word", "a").track, MODEL.taps)
-    perception = compiled(network, MODEL.taps).perceive(track, WriterState())
-    (batch,) = batches([(perception.movement, "a")], MODEL.kohonen, Random(0))
+    track = smooth(synthetic("word", "a").track)
+    activations = compiled(network).activate(track, WriterState())
+    (batch,) = batches([(activations.movement, "a")], MODEL.kohonen, Random(0))
     assert network(*batch[:4])[:, 0].detach().numpy() == pytest.approx(
-        perception.lattice, abs=0.1, rel=1e-3
+        activations.lattice, abs=0.1, rel=1e-3
     )
 
 
 def test_training_learns_and_a_stopped_run_resumes_to_the_same_weights(tmp_path, monkeypatch):
     monkeypatch.setattr(fitting, "ROUND_STROKES", 400)
     torch.set_num_threads(1)
-    source = FirstExamples([synthetic("word", text) for text in ("an", "no", "on")], MODEL.taps)
+    source = FirstExamples([synthetic("word", text) for text in ("an", "no", "on")])
 
     def trained(name):
         torch.manual_seed(0)

@@ -1,75 +1,32 @@
 """What each stage made of a few words, gathered for drawing."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
-from typing import NamedTuple
 
 import numpy as np
 
-from pend.core.arrays import Floats, Indices, Singles
-from pend.core.events import Alternative, Word
+from pend.core.arrays import Floats
 from pend.core.ink import MS, Ink, Trace
-from pend.motor.normalize import Normalization
 from pend.motor.strokes import PEN_UP, Strokes
+from pend.readers.explanation import AllographSpan, Explanation, RatedSpan, Subject
 from pend.readers.kohonen.map import Activity
-from pend.readers.network.marking import AllographSpan, propose, see, stroke_lines
-from pend.readers.network.model import Activations
-from pend.readers.network.reader import NetworkReader
-from pend.text.script import MARKS, NAMES, SPACE
+from pend.readers.network.marking import analyse_ink, propose, stroke_lines
+from pend.readers.network.model import Activations, NetworkModel
+from pend.text.script import SPACE, Script
 
 _FAINTEST = 0.01
 
 
-class Subject(NamedTuple):
-    """A word's ink, and the readings that were given for it."""
-
-    traces: Sequence[Trace]
-    alternatives: Sequence[Alternative]
-    literal: str
-
-    @classmethod
-    def of(cls, word: Word, ink: Ink) -> "Subject":
-        return cls([ink.traces[i] for i in word.traces], word.alternatives, word.literal)
-
-
-class RatedSpan(NamedTuple):
-    span: AllographSpan
-    chance: float
-
-
-@dataclass(frozen=True, eq=False)
-class Account:
-    subjects: Sequence[Subject]
-    pose: Normalization
-    timed: bool
-    lines: list[Floats]
-    """The points of each stroke, at the pipeline's rate and in the ink's own units."""
-    lifted: list[bool]
-    features: Singles
-    cells: Indices
-    """The winning cell of each stroke."""
-    prototypes: Singles
-    letters: list[RatedSpan]
-    """The allographs of the best readings, from left to right."""
-    rivals: list[RatedSpan]
-    """The other allographs in the lattice, the likeliest first."""
-
-    def letter_of(self, stroke: int) -> int | None:
-        spans = (letter.span for letter in self.letters)
-        return next((i for i, s in enumerate(spans) if s.first <= stroke <= s.last), None)
-
-
-def account_of(
-    skill: NetworkReader, subjects: Sequence[Subject], around: Sequence[Sequence[Trace]] = ()
-) -> Account:
-    """Runs the stages on words of one line. The words `around` them show size and baseline."""
+def explain(
+    model: NetworkModel,
+    revise: Callable[[Activations], Activations],
+    subjects: Sequence[Subject],
+    around: Sequence[Sequence[Trace]],
+) -> Explanation:
     own = [trace for subject in subjects for trace in subject.traces]
     before, after = _beside(own, around)
-    seen = see(skill.model, Ink([*before, *own, *after]))
-    whole = seen.perception
-    if skill.revise:
-        whole = whole._replace(lattice=skill.revise(whole))
+    analysed = analyse_ink(model, Ink([*before, *own, *after]))
+    whole = revise(analysed.activations)
     edges = list(accumulate((len(subject.traces) for subject in subjects), initial=len(before)))
     shown = _strokes_of(whole, edges[0], edges[-1])
 
@@ -77,19 +34,21 @@ def account_of(
     rivals: list[RatedSpan] = []
     for subject, first, end in zip(subjects, edges, edges[1:], strict=False):
         strokes = _strokes_of(whole, first, end)
-        found = _hypotheses(subject, _part(whole, strokes), strokes.start - shown.start)
+        found = _hypotheses(
+            subject, _part(whole, strokes), model.script, strokes.start - shown.start
+        )
         letters += found[0]
         rivals += found[1]
     movement, activity, *_ = _part(whole, shown)
-    return Account(
+    return Explanation(
         subjects,
-        movement.pose,
+        movement.normalization,
         timed=any(trace[-1, MS] > trace[0, MS] for trace in own),
-        lines=stroke_lines(seen)[shown],
+        lines=stroke_lines(analysed)[shown],
         lifted=(movement.strokes.trace == PEN_UP).tolist(),
         features=movement.features,
         cells=activity.cells[:, 0],
-        prototypes=skill.model.kohonen.prototypes,
+        prototypes=model.kohonen.prototypes,
         letters=letters,
         rivals=sorted(rivals, key=lambda rival: -rival.chance),
     )
@@ -115,14 +74,14 @@ def _corners(traces: Sequence[Trace]) -> tuple[Floats, Floats]:
     return points.min(axis=0), points.max(axis=0)
 
 
-def _strokes_of(perception: Activations, first_trace: int, end_trace: int) -> slice:
-    traces = perception.movement.strokes.trace
+def _strokes_of(activations: Activations, first_trace: int, end_trace: int) -> slice:
+    traces = activations.movement.strokes.trace
     inside = np.flatnonzero((traces >= first_trace) & (traces < end_trace))
     return slice(int(inside[0]), int(inside[-1]) + 1)
 
 
-def _part(perception: Activations, strokes: slice) -> Activations:
-    movement, (cells, weights, residual), hidden, lattice = perception
+def _part(activations: Activations, strokes: slice) -> Activations:
+    movement, (cells, weights, residual), hidden, lattice = activations
     knots, trace, sample = movement.strokes
     return Activations(
         movement._replace(
@@ -136,24 +95,24 @@ def _part(perception: Activations, strokes: slice) -> Activations:
 
 
 def _hypotheses(
-    subject: Subject, perception: Activations, offset: int
+    subject: Subject, activations: Activations, script: Script, offset: int
 ) -> tuple[list[RatedSpan], list[RatedSpan]]:
     """The letters of the best reading, and their rivals.
 
     The network names a letter at one stroke. Aligning the readings tells how far it reaches.
     """
-    chances = np.exp(perception.lattice)
-    best, *others = (propose(each.text, perception) for each in subject.alternatives)
+    chances = np.exp(activations.lattice)
+    best, *others = (propose(each.text, activations, script) for each in subject.alternatives)
     aligned = [span for spans in (best, *others) for span in spans]
 
     def measured(spans: Sequence[AllographSpan]) -> Iterator[RatedSpan]:
         for name, first, last in dict.fromkeys(spans):
-            chance = float(chances[first : last + 1, NAMES.index(name)].max())
+            chance = float(chances[first : last + 1, script.number[name]].max())
             yield RatedSpan(AllographSpan(name, first + offset, last + offset), chance)
 
     rivals = []
     for stroke, number in np.argwhere(chances >= _FAINTEST).tolist():
-        if number > SPACE and (name := NAMES[number]) not in MARKS:
+        if number > SPACE and (name := script.labels[number]) not in script.marks:
             over = [span for span in aligned if span.first <= stroke <= span.last]
             namesakes = [span for span in over if span.name == name]
             span = next(iter(namesakes + over), AllographSpan(name, stroke, stroke))._replace(

@@ -1,0 +1,11 @@
+"""The lattice."""
+
+from pend.core.arrays import Singles
+
+Lattice = Singles
+"""Stroke by label: the log-probability that the stroke is where that label is read.
+
+A reading gives each stroke a label or BLANK; blanks and direct repeats then drop out (CTC).
+"""
+
+NEVER = -1e4
