@@ -201,6 +201,7 @@ class Daemon:
             "sources": [_sendable(source.description) for source in self.sources.values()],
             "faults": [_sendable(fault) for fault in self._faults.values()],
             "target": self.transcript.target,
+            "field": self.transcript.field,
             "language": self.recognizer.language if self.loaded else None,
             "text_seq": self.events.seq["text"],
         }

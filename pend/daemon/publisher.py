@@ -13,7 +13,7 @@ from pend.daemon import limits
 from pend.daemon.sockets import SocketReader, send
 
 _TOPICS = ("text", "preview", "ink", "status")
-_TOPICS_BY_NAME = ("raw",)
+_TOPICS_BY_NAME = ("raw", "settled")
 """Not set going by a subscription to everything."""
 
 _GOODBYE_MS = 1000

@@ -35,6 +35,7 @@ _FIRST_PREVIEW_MS = 300.0  # before that a trace is half a letter, and its pen-u
 _DEVICE_PATIENCE_S = 0.02
 CLIENT_PATIENCE_S = 0.25
 _UNTIMED_PAUSE_S = 0.6
+_UNTIMED_SETTLE_S = 1.2
 _UNTIMED_CLOSE_S = 5.0
 
 
@@ -232,12 +233,18 @@ class Source:
         if self._pipeline and math.isnan(self._last[MS]):
             if self._last[PRESSURE] == 0:
                 untimed = [(_UNTIMED_PAUSE_S, self.leave), (_UNTIMED_CLOSE_S, self.close_words)]
+                untimed.append((_UNTIMED_SETTLE_S, self._settle))
                 steps += [step for step in untimed if step[0] > self._silence_s]
         elif self._pipeline and (deadline := self._pipeline.deadline) is not None:
+            deadline = min(deadline, self._pipeline.settles_at or deadline)
             # At least a little later than the last tick, so that no deadline can make a busy loop.
             due_s = max((deadline - self._last[MS]) / 1000, self._silence_s + 0.01)
             steps.append((due_s, lambda: self._tick(deadline)))
         return min(steps, key=lambda step: step[0])
+
+    def _settle(self) -> None:
+        self._run(lambda pipeline: pipeline.settle())
+        self._wait()
 
     def _tick(self, ms: float) -> None:
         self._run(lambda pipeline: pipeline.tick(ms))
@@ -254,10 +261,12 @@ class Source:
             pipeline = self._pipeline or self._new_pipeline()
             for event in step(pipeline):
                 self._ghost, self._lift_previewed = None, False
-                self._transcript.publish(self.name, event)
+                self._transcript.publish(self.name, event, pipeline.unsettled)
                 if isinstance(event, Word) and event.text and (ink := pipeline.ink_of(event.id)):
                     self._transcript.remember(event, ink)
+            self._transcript.settle(self.name, pipeline.unsettled)
         except Exception as error:  # costs this source its open ink, and nobody else anything
+            self._transcript.settle(self.name)
             self._pipeline = None
             self._clear_ghost()
             self._daemon.report(self.name, f"a word was lost: {whereabouts(error)}")

@@ -5,6 +5,7 @@ from itertools import count
 
 from pend.core.events import Event, Word
 from pend.core.ink import Ink
+from pend.core.protocol import Message
 from pend.daemon import limits
 from pend.daemon.publisher import Publisher
 from pend.shapes.history import History
@@ -17,6 +18,9 @@ class Transcript:
         self.target: str | None = None
         self.context: str | None = None
         """The text before the cursor, until pend adds to it."""
+        self.field: Message | None = None
+        """What `pend type` last told of the focused field."""
+        self._unsettled: dict[str, int] = {}
         self.history = History()
         """Shared by all pipelines, so that a gesture reaches the words of an earlier piece."""
         self._recent: OrderedDict[int, tuple[Word, Ink]] = OrderedDict()
@@ -34,13 +38,29 @@ class Transcript:
         else:
             self.context = None
 
-    def publish(self, source: str, event: Event) -> None:
-        self._events.publish("text", {**event.as_map(), "source": source, "target": self.target})
+    def publish(self, source: str, event: Event, unsettled: int | None = None) -> None:
+        """`unsettled` is the id of the source's word that is still likely to be revised."""
+        keys = {**event.as_map(), "source": source, "target": self.target}
+        if isinstance(event, Word):
+            keys["settled"] = event.id != unsettled
+        if self._unsettled.get(source) in event.replaces:
+            del self._unsettled[source]
+        if event.id == unsettled:
+            self.settle(source, unsettled)
+            self._unsettled[source] = event.id
+        self._events.publish("text", keys)
         self.context = None
+
+    def settle(self, source: str, unsettled: int | None = None) -> None:
+        """Announces that the source's words are settled, but for that one."""
+        if self._unsettled.get(source, unsettled) != unsettled:
+            keys = {"ids": [self._unsettled.pop(source)], "source": source, "target": self.target}
+            self._events.publish("settled", {"type": "settled", **keys})
 
     def preview(self, source: str, word: Word) -> None:
         keys = {**word.as_map(), "type": "preview", "source": source, "target": self.target}
         del keys["id"]
+        keys["settled"] = False
         self._events.publish("preview", keys)
 
     def remember(self, word: Word, ink: Ink) -> None:

@@ -13,6 +13,7 @@ from pend.motor.traces import Lifted, TraceSplitter, UnderWay, Waited
 from pend.shapes.spotter import HOLD_MS
 
 PUBLISH_AFTER_MS = 700.0
+SETTLE_AFTER_MS = 1200.0
 CLOSE_AFTER_MS = 5000.0
 
 _Event = TypeVar("_Event", bound=Event)
@@ -45,6 +46,18 @@ class Pipeline:
             return None
         return self._pen.lifted_at + (CLOSE_AFTER_MS if self._published else PUBLISH_AFTER_MS)
 
+    @property
+    def unsettled(self) -> int | None:
+        """The id of the one published word that is still likely to be revised."""
+        return self._publisher.unsettled
+
+    @property
+    def settles_at(self) -> float | None:
+        """When, on the samples' clock, `tick` settles that word."""
+        if self.unsettled is None or self._pen.lifted_at is None:
+            return None
+        return self._pen.lifted_at + SETTLE_AFTER_MS
+
     def feed(self, samples: Samples) -> list[Event]:
         """Takes rows of x, y, ms (NaN if unknown) and pressure (0 for a lifted pen)."""
         events = self._erase(self._eraser.lift())
@@ -62,6 +75,10 @@ class Pipeline:
     def flush(self) -> list[Event]:
         """Publishes what all finished traces say now. Later ink may still revise the words."""
         return self._outward(self._flush())
+
+    def settle(self) -> list[Event]:
+        """Publishes all words as after a pause that makes a revision unlikely."""
+        return self._outward(self._settle())
 
     def close(self) -> list[Event]:
         """Lifts the pen, and publishes all words for good."""
@@ -99,6 +116,11 @@ class Pipeline:
             events += self._dispatcher.publish(self._publisher.flush())
         return events
 
+    def _settle(self) -> list[Event]:
+        events = self._flush()
+        self._publisher.unsettled = None
+        return events
+
     def _follow(self, steps: Iterable[Waited | UnderWay | Lifted]) -> list[Event]:
         events: list[Event] = []
         for step in steps:
@@ -117,7 +139,7 @@ class Pipeline:
         if ms >= CLOSE_AFTER_MS:
             return events + self._close_words()
         if ms >= PUBLISH_AFTER_MS and self._publisher.live:
-            return events + self._flush()
+            return events + (self._settle() if ms >= SETTLE_AFTER_MS else self._flush())
         return events
 
     def _erase(self, steps: Iterable[Waited | UnderWay | Lifted]) -> list[Event]:

@@ -40,6 +40,8 @@ class WordPublisher:
             else SymbolBuffer(LineBuffer(self._read), symbols)
         )
         self._shown: list[WordResult] = []
+        self.unsettled: int | None = None
+        """The id of the last published word, while more ink is likely to revise it."""
         self._inks: dict[int, Ink] = {}
         self._looked_at = 0.0
         self._readings: dict[tuple[Reader, Segment], list[WordResult]] = {}
@@ -141,6 +143,8 @@ class WordPublisher:
             events.append(Word("", "", 1.0, (), gone[0].box, (), False, 0, next(self._ids), ids))
         self._shown = shown[len(self._buffer.closed) : len(wanted)]
         self._buffer.closed = ()
+        last = self._shown[-1].word.id if len(self._shown) > len(self._buffer.settled) else None
+        self.unsettled = last if last in (self.unsettled, *(e.id for e in events)) else None
         return events
 
     def _remember(self, each: WordResult) -> None:
