@@ -14,6 +14,7 @@ from pend_drivers.types import DeviceError, Sample, Settings
 _LINE = re.compile(r"([A-Z]):(.*)")
 _HEX = re.compile(r"(?:[0-9a-fA-F]{2}[ \t]*)++")
 _FIRST_LINE = re.compile(r"[DRNI]: ?\S.*|S: \w+|E: [\d.]+ [0-9a-f]{4} [0-9a-f]{4} .*")
+_RECORD = re.compile(r"[A-Z]:(\s*[\d/].*| \w\w( \w\w)*)|[NPS]: .*|E:.*")
 _LONGEST_HEADER = 16
 
 Lines = Iterable[tuple[int, str]]
@@ -33,8 +34,8 @@ def looks_like_capture(head: str) -> bool:
     lines = [line.strip() for line in head.splitlines()]
     if lines and lines[0].startswith((MARK, "# EVEMU")):
         return True
-    content = [line for line in lines if line and not line.startswith("#")]
-    return bool(content and _FIRST_LINE.fullmatch(content[0]))
+    first = next(_without_comments(enumerate(lines)), None)
+    return bool(first and _FIRST_LINE.fullmatch(first[1]))
 
 
 def play(lines: Lines, settings_for: SettingsFor) -> Iterator[Sample]:
@@ -83,17 +84,30 @@ def decode(
             yield playback, *record
 
 
-def _content(lines: Lines) -> Iterator[_Line]:
-    held: tuple[int, str] | None = None
+def _without_comments(lines: Lines) -> Iterator[tuple[int, str]]:
+    """hid-recorder puts `#` before only the first line of a comment; the next record ends it."""
+    in_comment = False
     for number, line in lines:
         text = line.strip()
-        version = text.removeprefix(MARK).strip()
-        if text.startswith(MARK) and version not in ("", str(VERSION)):
-            raise CaptureError(number, "a capture of a later version; upgrade pend")
-        if text and not text.startswith("#"):
-            if held:
-                yield *held, True
-            held = number, text
+        if text.startswith("#"):
+            in_comment = True
+            if text.startswith(MARK):
+                yield number, text
+        elif text and (not in_comment or _RECORD.fullmatch(text) or _HEX.fullmatch(text)):
+            in_comment = False
+            yield number, text
+
+
+def _content(lines: Lines) -> Iterator[_Line]:
+    held: tuple[int, str] | None = None
+    for number, text in _without_comments(lines):
+        if text.startswith(MARK):
+            if text.removeprefix(MARK).strip() not in ("", str(VERSION)):
+                raise CaptureError(number, "a capture of a later version; upgrade pend")
+            continue
+        if held:
+            yield *held, True
+        held = number, text
     if held:
         yield *held, False
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pend.cli.options import add_reader_option
-from pend.formats.word_lists import read_lines
+from pend.formats.word_lists import read_words
 
 if TYPE_CHECKING:
     from pend.core.ink import Ink
@@ -45,7 +45,7 @@ def make_recognizer(args: argparse.Namespace) -> "Recognizer":
         recognizer = Recognizer(
             language=args.language,
             profile=args.profile,
-            lexicon=None if args.lexicon is None else read_lines(args.lexicon),
+            lexicon=None if args.lexicon is None else read_words(args.lexicon),
             alphabet=args.alphabet,
             literal=args.literal,
             top=args.top or 5,

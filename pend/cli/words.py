@@ -22,7 +22,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pend.formats.word_lists import read_lines
+    from pend.formats.word_lists import read_words
     from pend.profile.store import Profile
 
     profile = Profile(args.profile)
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> None:
             raise PendError("no such word is in your list; `pend words list` shows it")
         print(f"removed {_count(removed)}", file=sys.stderr)
     else:
-        lines = args.words if args.action == "add" else read_lines(args.file)
+        lines = args.words if args.action == "add" else read_words(args.file)
         words = [word for line in lines for word in line.split()]
         print(f"added {_count(profile.add_words(words))}", file=sys.stderr)
 

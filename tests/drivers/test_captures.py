@@ -109,6 +109,15 @@ def test_a_capture_that_was_cut_off_opens_but_a_broken_line_is_named(data, tmp_p
         list(read_ink(path))
 
 
+def test_a_comment_may_run_on_in_lines_without_a_mark(data, tmp_path):
+    text = text_of(data / "devices/hid-recordings/pen-ccw-circle.hid.xz")
+    comment = "# first step\n   - its second line\nA: land the pen | X: 12\n"
+    (tmp_path / "plain").write_text(text)
+    (tmp_path / "noted").write_text(comment + text.replace("\nE:", f"\n{comment}E:", 40))
+    (plain,), (noted,) = (read_ink(tmp_path / name) for name in ("plain", "noted"))
+    assert plain.traces and np.array_equal(plain.samples(), noted.samples(), equal_nan=True)
+
+
 def test_pens_are_told_from_pads_fingers_and_mice(data):
     kinds = {}
     for path in (data / "devices/evdev-recordings").glob("*.desc"):
