@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
-from pend.core.events import Word
+from pend.core.events import Box, Word
 from pend.core.ink import Ink
 from pend.core.protocol import Message
 from pend.daemon import limits
@@ -47,6 +47,8 @@ class Daemon:
         self.profile = profile
         self.transcript = Transcript(events)
         self.sources: dict[str, Source] = {}
+        self.reserved: dict[str, Box] = {}
+        """For a tablet, the area in which a trace is a client's and no writing."""
         self.loaded = False
         self.learn: Callable[[Word, Ink, str], Awaitable[Message]] | None = None
         """What `correct` does with a word, its ink and its right reading."""

@@ -13,7 +13,7 @@ from pend.daemon import limits
 from pend.daemon.sockets import SocketReader, send
 
 _TOPICS = ("text", "preview", "ink", "status")
-_TOPICS_BY_NAME = ("raw", "settled")
+_TOPICS_BY_NAME = ("raw", "settled", "pen")
 """Not set going by a subscription to everything."""
 
 _GOODBYE_MS = 1000

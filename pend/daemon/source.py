@@ -143,6 +143,10 @@ class Source:
         if self._pipeline:
             self._run(lambda pipeline: pipeline.set_context(text))
 
+    def follow_history(self) -> None:
+        if self._pipeline:
+            self._pipeline.follow_history()
+
     def renew(self) -> None:
         """Reads what follows afresh, with the daemon's present recogniser."""
         self.close_words()

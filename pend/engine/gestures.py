@@ -64,6 +64,9 @@ class GestureDispatcher:
         self.publisher.context = text
         self._history.set_context(text)
 
+    def follow_history(self) -> None:
+        self.publisher.context = self._history.before_cursor() or ""
+
     def preview(self, unfinished: Trace | None, number: int) -> Word | None:
         if unfinished is not None and self._spotter.resembles_gesture(unfinished):
             unfinished = None
@@ -123,7 +126,7 @@ class GestureDispatcher:
             events.append(self._history.write(word, self._page))
         else:
             events += self._act(gesture, self._aimed_at(match.shape, points))
-        self.publisher.context = self._history.before_cursor() or ""
+        self.follow_history()
         return events
 
     def _act(self, gesture: Gesture, aimed_at: Sequence[Item]) -> list[Event]:

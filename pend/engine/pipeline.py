@@ -91,6 +91,10 @@ class Pipeline:
         self._dispatcher.set_context(text)
         return events
 
+    def follow_history(self) -> None:
+        """With all words closed: reads on after a change that was not made with this pen."""
+        self._dispatcher.follow_history()
+
     def preview(self) -> Word | None:
         """The word under the pen, if it is not published yet."""
         unfinished = self._pen.unfinished

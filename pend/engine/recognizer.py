@@ -23,7 +23,7 @@ from pend.profile.store import Profile
 from pend.readers.protocol import Reader, ReaderOptions
 from pend.readers.registry import load_reader
 from pend.shapes import geometry, machine
-from pend.shapes.bindings import NO_GESTURES, configured
+from pend.shapes.bindings import NO_GESTURES, Gestures, configured
 from pend.shapes.history import History
 from pend.shapes.symbols import Symbols
 from pend.text.catalog import DEFAULT, load_language
@@ -81,6 +81,10 @@ class Recognizer:
     @property
     def reader_name(self) -> str:
         return self._chosen_reader or self.watcher.base.language.reader
+
+    @property
+    def gestures(self) -> Gestures:
+        return self._gestures
 
     def current_reader(self) -> Reader:
         """The reader with all that the profile holds now."""

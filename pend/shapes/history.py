@@ -122,6 +122,20 @@ class History:
         del self.items[:-_MOST_ITEMS]
         return item.word
 
+    def put(self, word: Word, joins: bool = False) -> None:
+        """Takes note of a word that a client gave. If it `joins`, the next one has no space."""
+        if old := self._named(word.replaces):
+            old[0].word = word
+            return
+        item, follower = Item(word), self._named([word.before or 0])
+        self.items.insert(self.items.index(follower[0]) if follower else len(self.items), item)
+        del self.items[:-_MOST_ITEMS]
+        self._add(item)
+        if follower:
+            item.at_cursor = follower[0].at_cursor
+        else:
+            item.joins, self._joins = self._joins, joins
+
     def remove(self, gesture: Gesture, items: Sequence[Item]) -> Gesture:
         gesture = replace(gesture, replaces=tuple(item.word.id for item in items))
         if losses := [self._loss(item) for item in self.items if item in items]:

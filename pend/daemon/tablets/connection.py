@@ -15,6 +15,7 @@ from pend.daemon.core import Daemon
 from pend.daemon.log import whereabouts
 from pend.daemon.tablets.grab import Grab
 from pend.daemon.tablets.pens import Opened, PenDevice, size_text
+from pend.daemon.tablets.relay import PenRelay
 from pend.daemon.tablets.switch import Switch
 
 _LIGHTEST_TOUCH = 1e-3
@@ -49,6 +50,7 @@ class TabletConnection:
         self._trackers = {link: Tracker(link.decoder, opened.settings) for link in opened.links}
         self._switch = Switch(settings, pen.named)
         self._grab = Grab(opened) if settings.grab else None
+        self._relay = PenRelay(daemon, pen.name, opened.settings)
         self._writing = False
         self._warning: str | None = None
         self._touching = False
@@ -102,13 +104,13 @@ class TabletConnection:
                 heard |= bool(reports)
                 samples = tracker.feed(reports, ms)
                 self._batch_due = 0.0 if tracker.lifting else ms + _BATCH_MS
-                self._take(samples)
+                self._take(self._relay.divert(samples, link.decoder.surface, self._writing))
                 if tracker.lifting:
                     self._source.expect_lift()
                 if len(self._trackers) > 1 and any(sample.touching for sample in samples):
                     self._listen_only_to(link)
                     break
-            self._listen(self._touching or not heard)
+            self._listen(self._touching or not heard or self._is_drawn())
             self._rest(heard)
         except OSError:
             self._on_loss(self)
@@ -118,7 +120,10 @@ class TabletConnection:
 
     def _can_wait(self, reports: list[Sample], ms: float) -> bool:
         in_trace = self._touching and bool(reports) and all(each.touching for each in reports)
-        return in_trace and ms < self._batch_due and self._due is not None
+        return in_trace and ms < self._batch_due and self._due is not None and not self._is_drawn()
+
+    def _is_drawn(self) -> bool:
+        return self._writing and self._relay.watched
 
     def _samples_of(self, link: Link, ms: float) -> list[Sample]:
         events = self._daemon.events
