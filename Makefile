@@ -13,7 +13,7 @@ demo: $(RUNTIME)
 	$(BIN)/pend demo
 
 test: $(TOOLS)
-	$(BIN)/python -c 'import pend; pend.Recognizer(profile=".venv/no-profile").warm_up()'
+	$(BIN)/python -c 'from pend.engine.compiling import precompile_in_view as run; run("en")'
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 tools: $(TOOLS)

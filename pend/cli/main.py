@@ -5,10 +5,12 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import NoReturn
 
 from pend.core.errors import PendError
+from pend.core.jit_hooks import on_first_miss
 
 # Only the chosen command's module is imported, which keeps the light commands quick.
 COMMANDS = {
@@ -83,7 +85,16 @@ def _run(words: list[str]) -> int:
     command = import_module(f"pend.cli.{name}")
     parser = _ArgumentParser(prog=f"pend {name}", description=command.__doc__, allow_abbrev=False)
     command.arguments(parser)
-    return command.run(parser.parse_args(rest)) or 0
+    args = parser.parse_args(rest)
+    with on_first_miss(partial(_compile, args)):
+        return command.run(args) or 0
+
+
+def _compile(args: argparse.Namespace, cacheable: bool) -> None:
+    from pend.engine.compiling import precompile_in_view
+
+    if cacheable:
+        precompile_in_view(getattr(args, "language", None), getattr(args, "reader", None))
 
 
 def _overview() -> str:

@@ -1,7 +1,6 @@
 """What `recognize` and `evaluate` have in common."""
 
 import argparse
-import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,28 +37,21 @@ def positive(text: str) -> int:
 
 
 def make_recognizer(args: argparse.Namespace) -> "Recognizer":
-    from pend.core.jit import on_compiling
     from pend.engine.recognizer import Recognizer
 
-    with on_compiling(_explain_the_wait):
-        recognizer = Recognizer(
-            language=args.language,
-            profile=args.profile,
-            lexicon=None if args.lexicon is None else read_words(args.lexicon),
-            alphabet=args.alphabet,
-            literal=args.literal,
-            top=args.top or 5,
-            gestures=args.gestures,
-            model=args.model,
-            reader=args.reader,
-        )
-        recognizer.warm_up()
+    recognizer = Recognizer(
+        language=args.language,
+        profile=args.profile,
+        lexicon=None if args.lexicon is None else read_words(args.lexicon),
+        alphabet=args.alphabet,
+        literal=args.literal,
+        top=args.top or 5,
+        gestures=args.gestures,
+        model=args.model,
+        reader=args.reader,
+    )
+    recognizer.warm_up()
     return recognizer
-
-
-def _explain_the_wait() -> None:
-    if sys.stderr.isatty():
-        print("pend: compiling for this processor, once only…", file=sys.stderr)
 
 
 def results(

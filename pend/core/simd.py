@@ -9,18 +9,17 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-import llvmlite.binding
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
 
 
 def _lanes() -> int:
-    try:
-        return 16 if llvmlite.binding.get_host_cpu_features().get("avx512f") else 8
-    except RuntimeError:
-        return 8
+    """Of the processor that numba compiles for, which NUMBA_CPU_NAME may make another one."""
+    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    return 16 if "+avx512f" in features.split(",") else 8
 
 
 LANES = _lanes()
@@ -155,7 +154,12 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
     apply = intrinsic(typed)
 
     def choose(left: Any, right: Any) -> Any:
-        return (lambda left, right: apply(left, right)) if _vector in (left, right) else None
+        def applied(left: Any, right: Any) -> Any:
+            return apply(left, right)
+
+        # Code from different processes is linked by name, so the operations must not share one.
+        applied.__qualname__ = instruction
+        return applied if _vector in (left, right) else None
 
     overload(operation, strict=False)(choose)
 

@@ -1,7 +1,6 @@
 """A daemon as a child process, for the commands that bring their own."""
 
 import contextlib
-import ctypes
 import os
 import signal
 import subprocess
@@ -9,14 +8,16 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import IO
 
 from pend.client import Client, Unreachable
 from pend.core.errors import PendError
+from pend.core.processes import die_with
+from pend.core.progress import progress_bar
 
-_PR_SET_PDEATHSIG = 1
 _GOODBYE_S = 10
 _BASE_BYTES = 60  # leaves room for the rest of a socket's path
 
@@ -24,7 +25,6 @@ _BASE_BYTES = 60  # leaves room for the rest of a socket's path
 @contextlib.contextmanager
 def child_daemon(arguments: Sequence[str] = ()) -> Iterator["subprocess.Popen[str]"]:
     """Runs `pend serve` with these arguments, from when it is ready until the block ends."""
-    prctl = ctypes.CDLL(None).prctl
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", "pend", "serve", *arguments],
         stdin=subprocess.DEVNULL,
@@ -32,13 +32,13 @@ def child_daemon(arguments: Sequence[str] = ()) -> Iterator["subprocess.Popen[st
         text=True,
         env={name: value for name, value in os.environ.items() if name != "NOTIFY_SOCKET"},
         start_new_session=True,  # Ctrl-C is the parent's, which may still want the last word
-        preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),  # also after kill -9
+        preexec_fn=partial(die_with, os.getpid(), signal.SIGTERM),
     )
     relay = threading.Thread(target=_relay, args=[process.stderr], daemon=True)
     relay.start()
     try:
-        with Client(()) as client:
-            while not _is_ready(client):
+        with Client(()) as client, progress_bar("compiling") as show:
+            while not _is_ready(client, show):
                 if process.poll() is not None:
                     relay.join()
                     raise PendError("the daemon did not start; `pend doctor` looks for the cause")
@@ -83,8 +83,11 @@ def _relay(log: IO[str]) -> None:
                 sys.stderr.write(line)
 
 
-def _is_ready(client: Client) -> bool:
+def _is_ready(client: Client, show: Callable[[float], None]) -> bool:
     try:
-        return bool(client.request("status")["state"] != "starting")
+        status = client.request("status")
     except Unreachable:
         return False
+    if share := status.get("progress"):
+        show(share)
+    return bool(status["state"] != "starting")

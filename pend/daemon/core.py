@@ -50,6 +50,8 @@ class Daemon:
         self.reserved: dict[str, Box] = {}
         """For a tablet, the area in which a trace is a client's and no writing."""
         self.loaded = False
+        self.progress: float | None = None
+        """The share of a first start's compiling that is done."""
         self.learn: Callable[[Word, Ink, str], Awaitable[Message]] | None = None
         """What `correct` does with a word, its ink and its right reading."""
         self._operations: dict[str, Callable[[Request], Answer]] = {
@@ -68,7 +70,7 @@ class Daemon:
         events.on_subscribe("status", self._publish_status)
 
     def start(self) -> None:
-        self.loaded = True
+        self.loaded, self.progress = True, None
         self._tablets.start()
         self._started.set()
         self.announce()
@@ -197,6 +199,7 @@ class Daemon:
             state = "stopping"
         return {
             "state": state,
+            "progress": self.progress,
             "writing": state == "ready" and self._tablets.writing,
             "holds": sorted(self._holds),
             "session": self.events.session,

@@ -7,13 +7,17 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import nullcontext, suppress
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
+
+from pend.core.jit_hooks import on_first_miss
+from pend.engine.compiling import WAIT, precompile
 
 if TYPE_CHECKING:
     from pend.engine.recognizer import Recognizer
 
-ONCE = "compiling the recogniser for this machine; that happens only once"
+ONCE = f"{WAIT}; that happens only once"
 EVERY_TIME = (
     "compiling the recogniser, as at every start, since no folder can keep the result; "
     "set XDG_CACHE_HOME to one that you may write in"
@@ -21,25 +25,30 @@ EVERY_TIME = (
 _BLAS = "scipy.linalg.cython_blas"
 
 
-class _Uncompiled(Exception):
-    def __init__(self, cacheable: bool) -> None:
-        self.cacheable = cacheable
+async def load(
+    options: dict[str, Any],
+    tell: Callable[[str], None],
+    show: Callable[[float], None] = lambda _: None,
+) -> "Recognizer":
+    """`options` are those of `Recognizer`.
 
+    `tell` is given the reason for a long wait, and `show` the share of it that is over.
+    """
+    loop = asyncio.get_running_loop()
 
-async def load(options: dict[str, Any], tell: Callable[[str], None]) -> "Recognizer":
-    """`options` are those of `Recognizer`. `tell` is given the reason for a long wait."""
-    gc.disable()  # importing makes many objects and hardly any garbage
-    try:
-        recognizer = await _aside(lambda: _warmed_up(options, may_compile=False))
-    except _Uncompiled as miss:
-        recognizer, cacheable = None, miss.cacheable
-    if recognizer is None:
+    def on_loop(call: Callable[[Any], None], value: object) -> None:
+        with suppress(RuntimeError):  # the daemon was stopped meanwhile
+            loop.call_soon_threadsafe(call, value)
+
+    def on_miss(cacheable: bool) -> None:
         gc.enable()
-        tell(ONCE if cacheable else EVERY_TIME)
+        on_loop(tell, ONCE if cacheable else EVERY_TIME)
         if cacheable:
-            await _compile_in_a_child()
-        recognizer = await _aside(lambda: _warmed_up(options, may_compile=True))
-        gc.collect()
+            precompile(options.get("language"), options.get("reader"), partial(on_loop, show))
+
+    gc.disable()  # importing makes many objects and hardly any garbage
+    with on_first_miss(on_miss):
+        recognizer = await _aside(lambda: _warmed_up(options))
     gc.freeze()  # or each full collection would walk numba's objects in mid-word
     gc.enable()
     with suppress(AttributeError):  # only glibc has it
@@ -62,22 +71,12 @@ def _aside(work: "Callable[[], Recognizer]") -> "asyncio.Future[Recognizer]":
     return asyncio.wrap_future(future)
 
 
-def _warmed_up(options: dict[str, Any], may_compile: bool) -> "Recognizer":
-    from numba.core import event
-
-    class Refuser(event.Listener):  # type: ignore[misc]
-        def on_start(self, compiling: Any) -> None:
-            raise _Uncompiled(compiling.data["dispatcher"].stats.cache_path is not None)
-
-        def on_end(self, compiling: Any) -> None:
-            pass
-
+def _warmed_up(options: dict[str, Any]) -> "Recognizer":
     _import_numba_without_blas()
     from pend.engine.recognizer import Recognizer
 
-    with nullcontext() if may_compile else event.install_listener("numba:compile", Refuser()):
-        recognizer = Recognizer(**options)
-        recognizer.warm_up()
+    recognizer = Recognizer(**options)
+    recognizer.warm_up()
     return recognizer
 
 
@@ -89,18 +88,3 @@ def _import_numba_without_blas() -> None:
             import numba.np.arraymath  # noqa: F401
         finally:
             del sys.modules[_BLAS]
-
-
-async def _compile_in_a_child() -> None:
-    """If it fails, the daemon compiles what is missing itself, and meets the same error."""
-    nothing = asyncio.subprocess.DEVNULL
-    with suppress(OSError):
-        command = [sys.executable, "-P", "-m", "pend.daemon.compiling"]
-        child = await asyncio.create_subprocess_exec(
-            *command, stdin=nothing, stdout=nothing, stderr=nothing
-        )
-        try:
-            await child.wait()
-        finally:
-            child.kill()
-            await child.wait()

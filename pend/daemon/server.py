@@ -16,6 +16,7 @@ from typing import Any
 import zmq
 
 from pend.core.errors import PendError
+from pend.core.progress import progress_bar
 from pend.core.protocol import local_endpoints, runtime_dir
 from pend.daemon.control import Control
 from pend.daemon.core import Daemon
@@ -25,6 +26,7 @@ from pend.daemon.operations import attach_all
 from pend.daemon.publisher import Publisher
 from pend.daemon.tablets import Tablets
 from pend.daemon.tablets.notify import Notifier
+from pend.engine.compiling import WAIT
 
 
 @dataclass(frozen=True)
@@ -103,12 +105,19 @@ async def _serve(options: Options, folder: Path, context: "zmq.Context[Any]") ->
             log.info(message)
             notifier.status(message)
 
+        def show(share: float) -> None:
+            daemon.progress = round(share, 2)
+            daemon.announce()
+            notifier.status(f"{WAIT}: {share:.0%}")
+            bar(share)
+
         choices: dict[str, Any] = {"language": options.language, "profile": options.profile}
         choices["reader"] = options.reader
         choices["gestures"] = None if options.gestures else False
-        loading = asyncio.ensure_future(load(choices, tell))
-        stopping = asyncio.ensure_future(stopped.wait())
-        await asyncio.wait([loading, stopping], return_when=asyncio.FIRST_COMPLETED)
+        with progress_bar("compiling") as bar:
+            loading = asyncio.ensure_future(load(choices, tell, show))
+            stopping = asyncio.ensure_future(stopped.wait())
+            await asyncio.wait([loading, stopping], return_when=asyncio.FIRST_COMPLETED)
         if loading.done():
             daemon.recognizer = loading.result()
             attach_all(daemon)

@@ -1,17 +1,12 @@
 """What a start loads, and what it compiles."""
 
 import contextlib
-import os
-import shutil
 import subprocess
 import sys
-from pathlib import Path
 
-import pytest
-
-import pend
 from pend.daemon.loading import ONCE
-from tests.support.daemon import Daemon
+from tests.support.daemon import PATIENCE, Daemon
+from tests.support.kernels import copy_of_the_cache
 
 ALL_KINDS_OF_INK = """
 import asyncio, sys
@@ -45,14 +40,22 @@ def test_no_word_waits_for_a_kernel_and_nothing_needless_is_imported(daemon):
     assert subprocess.check_output([sys.executable, "-c", ALL_KINDS_OF_INK], text=True) == "\n"
 
 
-@pytest.mark.skipif("NUMBA_CACHE_DIR" in os.environ, reason="the cache is not in the package")
-def test_a_damaged_cache_is_compiled_again_and_the_daemon_says_so(daemon, word, tmp_path):
-    shutil.copytree(Path(pend.__file__).parent, tmp_path / "pend")
-    (index, *_) = damaged = list(tmp_path.glob("pend/motor/__pycache__/lowpass.*.nbi"))
+def test_damaged_code_is_compiled_again_and_the_daemon_says_so(daemon, word, tmp_path):
+    env = copy_of_the_cache(tmp_path)
+    damaged = [path for path in tmp_path.rglob("*.kernel") if path.name.startswith("lowpass.")]
+    assert damaged
     for path in damaged:
-        path.write_bytes(index.read_bytes()[:40])
-    command = [sys.executable, "-P", "-m", "pend"]
-    with contextlib.closing(Daemon(env={"PYTHONPATH": str(tmp_path)}, command=command)) as copy:
-        assert copy.start().play(word)["text_seq"]
+        whole = path.read_bytes()
+        start = whole.index(b"\x7fELF") + 64  # the machine code, which the pickle does not check
+        path.write_bytes(whole[:start] + bytes(1024) + whole[start + 1024 :])
+    broken = [path.read_bytes() for path in damaged]
+    with contextlib.closing(Daemon(env=env)) as copy:
+        client = copy.client("status")
+        copy.start(wait=False)
+        shares = []
+        while (status := client.receive(PATIENCE))["state"] == "starting":
+            shares.append(status["progress"])
+        assert any(shares) and status["progress"] is None
+        assert copy.play(word)["text_seq"]
         assert copy.log == f"pend: {ONCE}\npend: ready\n"
-    assert max(path.stat().st_size for path in damaged) > 40
+    assert [path.read_bytes() for path in damaged] != broken

@@ -2,7 +2,6 @@
 
 import grp
 import os
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -154,13 +153,10 @@ class Doctor:
             yield Finding("not checked", "fix the settings first", is_fault=False)
             return
         try:
-            from pend.core.jit import on_compiling
             from pend.engine.recognizer import Recognizer
 
             recognizer = Recognizer(language=self._config.language)
-            notice = "pend: compiling the recogniser; that happens only once"
-            with on_compiling(lambda: print(notice, file=sys.stderr)):
-                recognizer.warm_up()
+            recognizer.warm_up()
         except PendError:
             raise
         except Exception as error:  # whatever a broken install raises
