@@ -18,6 +18,12 @@ settings.load_profile("seeded")
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
+def pytest_terminal_summary(terminalreporter):
+    from tests.support.missing import report
+
+    report(terminalreporter)
+
+
 @pytest.fixture(scope="session")
 def data():
     """The shared data folder. Tests that use it skip without it, but not in CI."""

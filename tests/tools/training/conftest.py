@@ -1,5 +1,16 @@
 import os
 from importlib.util import find_spec
 
-# CI installs the `train` extra, so there a missing torch is an error.
-collect_ignore_glob = [] if find_spec("torch") or os.environ.get("CI") else ["test_*.py"]
+import pytest
+
+
+class WithoutTorch(pytest.Module):
+    def collect(self):
+        pytest.skip("torch is not installed")
+
+
+def pytest_pycollect_makemodule(module_path, parent):
+    # CI installs the `train` extra, so there a missing torch is an error.
+    if not find_spec("torch") and not os.environ.get("CI"):
+        return WithoutTorch.from_parent(parent, path=module_path)
+    return None
