@@ -12,6 +12,8 @@ from typing import NoReturn
 from pend.core.errors import PendError
 from pend.core.jit_hooks import on_first_miss
 
+SUMMARY = "Handwriting input for the Linux desktop."
+
 # Only the chosen command's module is imported, which keeps the light commands quick.
 COMMANDS = {
     "demo": "watch pend read a synthetic sentence",
@@ -37,6 +39,8 @@ COMMANDS = {
     "language": "list languages, or add one from a word list",
     "devices": "list the pens that are plugged in",
     "doctor": "find out what is wrong, and the cure",
+    "manual": "install the man pages and the shell completions",
+    "completions": "print the completion script for a shell",
     "keys": "make keys for clients on other machines",
     "evaluate": "measure accuracy on labelled ink",
     "bench": "measure speed and memory",
@@ -82,12 +86,16 @@ def _run(words: list[str]) -> int:
         return 0
     if name not in COMMANDS:
         _ArgumentParser(prog="pend").error(f"there is no command {name!r}")
+    args = parser_of(name).parse_args(rest)
+    with on_first_miss(partial(_compile, args)):
+        return import_module(f"pend.cli.{name}").run(args) or 0
+
+
+def parser_of(name: str) -> argparse.ArgumentParser:
     command = import_module(f"pend.cli.{name}")
     parser = _ArgumentParser(prog=f"pend {name}", description=command.__doc__, allow_abbrev=False)
     command.arguments(parser)
-    args = parser.parse_args(rest)
-    with on_first_miss(partial(_compile, args)):
-        return command.run(args) or 0
+    return parser
 
 
 def _compile(args: argparse.Namespace, cacheable: bool) -> None:
@@ -98,9 +106,9 @@ def _compile(args: argparse.Namespace, cacheable: bool) -> None:
 
 
 def _overview() -> str:
-    commands = "\n".join(f"  {name:<11}{summary}" for name, summary in COMMANDS.items())
+    commands = "\n".join(f"  {name:<13}{summary}" for name, summary in COMMANDS.items())
     return (
-        "usage: pend COMMAND [OPTION...]\n\nHandwriting input for the Linux desktop.\n\n"
+        f"usage: pend COMMAND [OPTION...]\n\n{SUMMARY}\n\n"
         f"{commands}\n\n`pend COMMAND --help` lists a command's options."
     )
 
