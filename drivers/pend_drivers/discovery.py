@@ -1,4 +1,4 @@
-"""Finds pens by reading sysfs, which opens no device and needs no rights."""
+"""Finds pens and touchpads by reading sysfs, which opens no device and needs no rights."""
 
 import struct
 from collections import defaultdict
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from pend_drivers.evdev import codes
 from pend_drivers.evdev.decoder import is_absolute_mouse, is_pen
+from pend_drivers.evdev.touchpad import is_touchpad
 from pend_drivers.hid.decoder import mouse_layouts, pen_layouts
 from pend_drivers.hid.descriptor import parse_descriptor
 from pend_drivers.quirks import quirks_of
@@ -19,7 +20,7 @@ _WORD_BITS = 8 * struct.calcsize("l")
 
 
 class Node(NamedTuple):
-    """A device node through which a pen, or an absolute mouse, can be read."""
+    """A device node through which a pen, an absolute mouse or a touchpad can be read."""
 
     driver: str
     path: str
@@ -30,6 +31,7 @@ class Node(NamedTuple):
     is_plain: bool = True
     """False for a descriptor that hides the tip switch in opaque bytes."""
     descriptor: bytes = b""
+    is_touchpad: bool = False
 
     @property
     def source(self) -> str:
@@ -58,12 +60,18 @@ def pens_among(nodes: Iterable[Node]) -> list[list[Node]]:
     return list(tablets.values())
 
 
-def ways_to_read(pen: list[Node]) -> list[list[Node]]:
+def touchpads_among(nodes: list[Node]) -> list[Node]:
+    """Not the touch surface of a pen tablet, on which the writing hand rests."""
+    tablets = {node.tablet for node in nodes if node.is_pen}
+    return [node for node in nodes if node.is_touchpad and node.tablet not in tablets]
+
+
+def by_driver(pen: list[Node]) -> list[list[Node]]:
     """A pen's nodes by driver, the best driver first."""
     hid = [node for node in pen if node.driver == "hid"]
     evdev = [node for node in pen if node.driver == "evdev"]
     kernel_knows_more = quirks_of(pen[0].identity).prefer_evdev or not all(n.is_plain for n in hid)
-    return [way for way in ([evdev, hid] if kernel_knows_more else [hid, evdev]) if way]
+    return list(filter(None, [evdev, hid] if kernel_knows_more else [hid, evdev]))
 
 
 def pointers_of(read: list[Node], nodes: Iterable[Node]) -> list[Node]:
@@ -76,6 +84,7 @@ def pointers_of(read: list[Node], nodes: Iterable[Node]) -> list[Node]:
         for node in nodes
         if node.driver == "evdev"
         and node.is_pen == first.is_pen
+        and not node.is_touchpad
         and (node.tablet == first.tablet if first.is_pen else node.parent == first.parent)
     ]
 
@@ -115,13 +124,17 @@ def _hid_node(entry: Path) -> Node | None:
 def _event_node(entry: Path) -> Node | None:
     device = (entry / "device").resolve()
     keys, axes = (_mask(device / "capabilities" / name) for name in ("key", "abs"))
-    if not is_pen(keys, axes) and not is_absolute_mouse(keys, axes):
+    touchpad = is_touchpad(keys, axes) and codes.INPUT_PROP_DIRECT not in _mask(
+        device / "properties"
+    )
+    if not (is_pen(keys, axes) or is_absolute_mouse(keys, axes) or touchpad):
         return None
     ids = (int(_text(device / "id" / name), 16) for name in ("bustype", "vendor", "product"))
     identity = Identity(_text(device / "name"), *ids)
     owner = device / "device"
     parent = owner.resolve() if owner.exists() else device
-    return Node("evdev", f"/dev/input/{entry.name}", identity, parent, is_pen(keys, axes))
+    path = f"/dev/input/{entry.name}"
+    return Node("evdev", path, identity, parent, is_pen(keys, axes), is_touchpad=touchpad)
 
 
 def _mask(path: Path) -> frozenset[int]:

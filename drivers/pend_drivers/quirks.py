@@ -16,6 +16,7 @@ class Quirks(NamedTuple):
     prefer_evdev: bool = False
     silence_ms: float | None = None
     per_inch: bool = False
+    upper_button: str | None = None
     size: tuple[float, float] | None = None
 
 

@@ -2,6 +2,7 @@
 
 from math import hypot
 
+from pend_drivers.buttons import ButtonRepair
 from pend_drivers.serial.base import SerialDecoder
 from pend_drivers.serial.noise import NoiseFilter
 from pend_drivers.types import Decoder, Sample, Settings, Surface
@@ -22,6 +23,7 @@ class Tracker:
         """The pen seems to have been lifted, but that may yet prove a bounce or noise."""
         self._decoder, self._settings = decoder, settings
         self._noise = NoiseFilter() if isinstance(decoder, SerialDecoder) else None
+        self._buttons = ButtonRepair(decoder.upper_button)
         self._slips = 0
         self._arrival = 0.0
         self._waiting = False
@@ -44,6 +46,7 @@ class Tracker:
         if not samples:
             self.lifting = False
             return self._silence(ms)
+        samples = list(map(self._buttons.feed, samples))
         switch_open = self._decoder.has_tip_switch and not samples[-1].touching
         if self._noise and isinstance(self._decoder, SerialDecoder):
             if self._slips != self._decoder.packets.slips:

@@ -23,6 +23,8 @@ class Sample(NamedTuple):
     buttons: int = 0
     near: bool = True
     eraser: bool = False
+    fingers: int = 0
+    """How many are on a touchpad."""
 
 
 class Axis(NamedTuple):
@@ -78,6 +80,10 @@ class Decoder(Protocol):
     @property
     def silence_ms(self) -> float | None:
         """How long a silence means that the pen has left, if the tablet may fail to say so."""
+
+    @property
+    def upper_button(self) -> str | None:
+        """What the pen reports in place of that button; see quirks.toml."""
 
 
 class Link(Protocol):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pend.client import Client
 from pend.core.errors import PendError
-from pend.core.ink import MS, PRESSURE, Ink, Samples
+from pend.core.ink import MS, PRESSURE, Ink, Samples, runs_of
 from pend.core.protocol import Message
 from pend.pages import in_writing_order
 
@@ -46,11 +46,13 @@ def play(
     keys = {"source": source, "gestures": ordered.gestures, "patience": _PATIENCE_S}
     try:
         for part in ordered.parts():  # each is read afresh, as by `recognize`
-            began = time.monotonic()
-            for due_s, samples in chunks(part.samples(), speed):
-                wait(max(0.0, began + due_s - time.monotonic()))
-                if client.request("ink", samples=as_rows(samples), **keys)["dropped"]:
-                    raise PendError("the daemon is paused and drops the ink; run `pend resume`")
+            for erase, run in runs_of(part):
+                began = time.monotonic()
+                for due_s, samples in chunks(run, speed):
+                    wait(max(0.0, began + due_s - time.monotonic()))
+                    rows = as_rows(samples)
+                    if client.request("ink", samples=rows, erase=erase, **keys)["dropped"]:
+                        raise PendError("the daemon is paused and drops the ink; run `pend resume`")
             answer = client.request("ink", source=source, end=True)
     except KeyboardInterrupt:
         client.request("ink", source=source, end=True)

@@ -14,7 +14,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--all",
         action="store_true",
-        help="also a pen's other nodes, absolute mice and serial ports",
+        help="also a pen's other nodes, touchpads, absolute mice and serial ports",
     )
     parser.add_argument("--json", action="store_true", help="print one object a line")
 
@@ -33,7 +33,9 @@ def run(args: argparse.Namespace) -> None:
         _print_table([[one_line(row.get(column, "-")) for column in _COLUMNS] for row in rows])
     if not rows:
         cure = (
-            "see `pend doctor`" if args.all else "`pend devices --all` adds mice and serial ports"
+            "see `pend doctor`"
+            if args.all
+            else "`pend devices --all` adds touchpads, mice and serial ports"
         )
         print(f"No pen was found. Plug one in; {cure}.", file=sys.stderr)
     if any(row["state"] in ("no access", "failed") for row in rows):

@@ -12,9 +12,10 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="S",
-        help="auto (the default), none, hid:PATH, evdev:PATH or serial:PROTOCOL:PATH, where "
-        "PROTOCOL is calcomp, summagraphics, wacom4 or isdv4; may be repeated",
+        help="auto (the default), none, touchpad, hid:PATH, evdev:PATH or serial:PROTOCOL:PATH, "
+        "where PROTOCOL is calcomp, summagraphics, wacom4 or isdv4; may be repeated",
     )
+    parser.add_argument("--touchpad", action="store_true", help="add the touchpad to the sources")
     parser.add_argument("--profile", type=Path, metavar="DIR", help="this writer's profile")
     parser.add_argument("--language", metavar="L", help="the language to begin with")
     add_reader_option(parser)
@@ -39,5 +40,6 @@ def run(args: argparse.Namespace) -> None:
             gestures=not args.no_gestures,
             tcp=args.tcp or config.daemon.tcp,
             reader=args.reader,
+            touchpad=args.touchpad,
         )
     )

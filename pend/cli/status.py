@@ -20,7 +20,8 @@ def run(args: argparse.Namespace) -> int:
 
         print(json.dumps(status))
     else:
-        print(state_line(status))
+        progress = status.get("progress")
+        print(state_line(status) + (f": compiling, {progress:.0%}" if progress else ""))
         for key in ("language", "target"):
             if status[key]:
                 print(f"{key}: {one_line(status[key])}")

@@ -120,6 +120,9 @@ class Writing:
     button: str = _key("any", _one_of("any", "lower", "upper", "none"))
     grab: bool = _key(True, _FLAG)
     notify: bool = _key(True, _FLAG)
+    idle: float = _key(
+        5, _must_be("seconds, from 1 to 600", lambda s: _is_number(s) and 1 <= s <= 600)
+    )
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,8 @@ class Devices(Protocol):
     def writing(self) -> bool: ...
     def start(self) -> None: ...
     def stop(self) -> None: ...
-    def set_paused(self, paused: bool) -> None: ...
+    def arm(self) -> None: ...
+    def follow_pause(self, by_user: bool) -> None: ...
 
 
 class Daemon:
@@ -169,8 +170,11 @@ class Daemon:
         self._user_paused = True
         self._apply_pause()
 
-    def resume(self) -> None:
+    def resume(self, arm: bool = True) -> None:
+        """With `arm`, devices that are still the pointer begin to write."""
         self._user_paused = False
+        if arm:
+            self._tablets.arm()
         self._apply_pause()
 
     def toggle(self) -> None:
@@ -182,13 +186,13 @@ class Daemon:
     def hold(self, reason: str, held: bool) -> None:
         """Pauses for a reason that is not the user's choice, and leaves that choice as it is."""
         self._holds = self._holds | {reason} if held else self._holds - {reason}
-        self._apply_pause()
+        self._apply_pause(by_user=False)
 
-    def _apply_pause(self) -> None:
+    def _apply_pause(self, by_user: bool = True) -> None:
         for source in list(self.sources.values()):
             if not self.reads(source.always):
                 source.stop()
-        self._tablets.set_paused(self.paused)
+        self._tablets.follow_pause(by_user)
         self.announce()
 
     # Status

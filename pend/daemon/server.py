@@ -37,6 +37,7 @@ class Options:
     gestures: bool = True
     tcp: str | None = None
     reader: str | None = None
+    touchpad: bool = False
 
 
 def serve(options: Options) -> None:
@@ -81,7 +82,8 @@ async def _serve(options: Options, folder: Path, context: "zmq.Context[Any]") ->
     with contextlib.ExitStack() as stack:
         last = stack.enter_context(contextlib.ExitStack())
         events = stack.enter_context(contextlib.closing(Publisher(context)))
-        daemon = Daemon(events, partial(Tablets, specs=list(options.sources)), options.profile)
+        tablets = partial(Tablets, specs=list(options.sources), touchpad=options.touchpad)
+        daemon = Daemon(events, tablets, options.profile)
         control = Control(context, daemon.handle, daemon.hung_up)
         stack.callback(control.close)
         # Bound before the model loads, so that waiting clients are back before the first word.

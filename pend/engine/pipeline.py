@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from pend.core.events import Event, Word
-from pend.core.ink import MIRROR, Ink, Samples, mirrored
+from pend.core.ink import MIRROR, Ink, Samples, mirrored, runs_of
 from pend.engine.gestures import GestureDispatcher
 from pend.motor.traces import Lifted, TraceSplitter, UnderWay, Waited
 from pend.shapes.spotter import HOLD_MS
@@ -67,6 +67,11 @@ class Pipeline:
         """Takes the samples of the eraser end, which removes words each time it is lifted."""
         events = self._follow(self._pen.lift())
         return self._outward(events + self._erase(self._eraser.feed(self._inward(samples))))
+
+    def read(self, ink: Ink) -> list[Event]:
+        """Takes a whole piece, with what its eraser did, and closes it."""
+        steps = [(self.erase if eraser else self.feed)(run) for eraser, run in runs_of(ink)]
+        return [event for step in steps for event in step] + self.close()
 
     def tick(self, ms: float) -> list[Event]:
         """Lets time pass while the pen is silent."""

@@ -114,7 +114,7 @@ class Recognizer:
         parts, ids, history, events = ordered.parts(), count(1), History(), list[Event]()
         for line, (first, part) in enumerate(zip(ordered.line_starts, parts, strict=True)):
             pipeline = self.pipeline(ids, live=False, gestures=gestures, history=history)
-            found = pipeline.feed(part.samples()) + pipeline.close()
+            found = pipeline.read(part)
             events += [_on_page(each, first, line) for each in found] if len(parts) > 1 else found
         return _reading(events, ordered.origins)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeGuard
 
 import numpy as np
 
-from pend.core.ink import MS, Ink, Trace
+from pend.core.ink import ERASURES, MS, Ink, Trace
 from pend.pages.frames import find_frames
 from pend.pages.outline import Floats, Indices, Mask, Outline, outline_of
 
@@ -47,7 +47,7 @@ def in_writing_order(ink: Ink) -> Ordered:
     untouched = Ordered(ink, origins, not is_page)
     if _fits(starts := ink.extra.get("line_starts"), len(origins)):
         return untouched._replace(line_starts=starts)
-    if len(origins) < 2 or "recording" in ink.extra:
+    if len(origins) < 2 or "recording" in ink.extra or ERASURES in ink.extra:
         return untouched
     traces = [ink.traces[index] for index in origins]
     outline = outline_of(traces)

@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 from pend_drivers.evdev.decoder import is_absolute_mouse, is_pen
 from pend_drivers.evdev.evemu import EvemuPlayback
-from pend_drivers.playback import decode
+from pend_drivers.playback import decode, play
+from pend_drivers.types import UPPER, Settings
 
 from pend.core.errors import PendError
+from pend.core.ink import runs_of
 from pend.core.paths import config_dir
-from pend.formats.files import read_ink
+from pend.formats.files import read_ink, write_ink
 
 
 def text_of(path):
@@ -139,3 +141,29 @@ def test_pens_are_told_from_pads_fingers_and_mice(data):
         "wacom-isdv4-e6-pen": "pen",
         "wacom-serial-penabled-2fg": "pen",
     }
+
+
+def test_a_side_button_that_is_reported_as_the_eraser_is_a_button(data, recognizer):
+    path = data.parent / "cases/tablets/xppen-button2-in-air.txt"
+    samples = list(play(enumerate(path.read_text().splitlines(), 1), lambda _: Settings()))
+    pressed = [sample for sample in samples if sample.buttons]
+    assert pressed[0].ms == pytest.approx(930_386, abs=1)
+    assert {(sample.buttons, sample.touching) for sample in pressed} == {(UPPER, False)}
+    assert not any(sample.eraser for sample in samples)
+    reading = recognizer.recognize(next(read_ink(path)))
+    assert reading.text and not reading.gestures
+
+
+def test_a_capture_keeps_what_the_eraser_did(data, recognizer, tmp_path):
+    (circle,) = read_ink(data / "devices/hid-recordings/eraser-ccw-circle.hid.xz")
+    assert [len(run) > 100 for eraser, run in runs_of(circle) if eraser] == [True]
+
+    # The same capture as above, with a real eraser: it hovers first, and then presses.
+    lines = (data.parent / "cases/tablets/xppen-button2-in-air.txt").read_text().splitlines()
+    at = lines.index("E: 930.386364 0001 0141 1") + 1
+    lines[at:at] = ["E: 930.386364 0000 0000 0", "E: 930.386364 0003 0018 900"]
+    (tmp_path / "erased.txt").write_text("\n".join(lines))
+    write_ink(tmp_path / "erased.jsonl", read_ink(tmp_path / "erased.txt"))
+    for name in ("erased.txt", "erased.jsonl"):
+        reading = recognizer.recognize(next(read_ink(tmp_path / name)))
+        assert (reading.text, [each.shape for each in reading.gestures]) == ("", ["eraser"])

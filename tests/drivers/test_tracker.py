@@ -16,7 +16,9 @@ from pend.daemon.tablets.switch import Switch
 
 def tracker_of(has_tip_switch=True, silence_ms=None, **settings):
     surface = Surface(Axis(0, 200, 200), Axis(0, 100, 100))
-    decoder = SimpleNamespace(surface=surface, has_tip_switch=has_tip_switch, silence_ms=silence_ms)
+    decoder = SimpleNamespace(
+        surface=surface, has_tip_switch=has_tip_switch, silence_ms=silence_ms, upper_button=None
+    )
     return Tracker(decoder, Settings(**settings))
 
 
@@ -27,6 +29,7 @@ def samples_of(script):
             8.0 * at,
             10 + at / 10,
             20,
+            pressure=0.5 * (sign in "#e*"),
             touching=sign in "#e*",
             buttons={"b": LOWER, "B": UPPER, "*": LOWER}.get(sign, 0),
             near=sign != "_",

@@ -41,6 +41,8 @@ class Device(UMockdev.IoctlBase):
                 client.complete(-1, errno.EBUSY if taking else errno.EINVAL)
                 return True
             self.grabber = client if taking else None
+        elif number == 0x450A:  # the slots, of which a test leaves none in use when it asks
+            client.get_arg().resolve(0, size).update(4, [255] * (size - 4))
         elif number != 0x45A0:
             answer = self.answer(number, size)
             if answer is None:

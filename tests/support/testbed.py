@@ -11,13 +11,17 @@ from pathlib import Path
 
 import pytest
 
+from tests.support import touchpads
 from tests.support.daemon import wait_for
 
 PEN, RUBBER, FINGER, TOUCH, STYLUS, STYLUS2, LEFT = 0x140, 0x141, 0x145, 0x14A, 0x14B, 0x14C, 0x110
 AXES = {0: (0, 22400, 100), 1: (0, 14800, 100), 0x18: (0, 1000, 0)}
 KINDS = {
+    "Touchpad": {"keys": touchpads.KEYS, "axes": touchpads.AXES},
     "Pen": {"keys": [PEN, RUBBER, TOUCH, STYLUS, STYLUS2], "axes": AXES},
     "Finger": {"keys": [FINGER, TOUCH], "axes": AXES},
+    "Strip": {"keys": [0x100, STYLUS], "axes": {0: (0, 1, 0), 1: (0, 1, 0), 8: (0, 7, 0)}},
+    "Switch": {"keys": [PEN, TOUCH], "axes": {0: AXES[0], 1: AXES[1]}},  # a pen with no pressure
     "Mouse": {"keys": [LEFT], "axes": {0: (0, 32767, 0), 1: (0, 32767, 0)}},
     "Keyboard": {"keys": list(range(1, 90)), "axes": {}},
 }
@@ -116,16 +120,15 @@ class Testbed:
             os.close(probe)
 
     def emit(self, node, *frames, lost=False):
-        """Each frame maps keys and axes to their values; they follow each other by 5 ms."""
+        """Each frame pairs keys and axes with their values; they follow each other by 5 ms."""
         events = []
         for index, frame in enumerate(frames):
             stamp = divmod(time.monotonic_ns() // 1000 + 5000 * index, 1_000_000)
             if frame == "dropped":
                 events.append([*stamp, 0, 3, 0])
                 continue
-            events += [
-                [*stamp, 3 if code in AXES else 1, code, value] for code, value in frame.items()
-            ]
+            pairs = frame.items() if isinstance(frame, dict) else frame
+            events += [[*stamp, 3 if code < LEFT else 1, code, value] for code, value in pairs]
             events.append([*stamp, 0, 0, 0])
         self._call("emit", node, events, lost)
 

@@ -1,1 +1,1 @@
-"""Any pen for which the kernel has a driver."""
+"""Any pen or touchpad for which the kernel has a driver."""

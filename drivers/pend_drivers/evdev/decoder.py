@@ -53,6 +53,7 @@ class EvdevDecoder:
         )
         self.surface = surface_of(x, y, quirks, settings)
         self.silence_ms = None  # a resting pen sends nothing
+        self.upper_button = quirks.upper_button
         self.has_tip_switch = codes.BTN_TOUCH in keys or codes.ABS_PRESSURE not in axes
         self.stale = False
         """Events were dropped, so the kernel should be asked for the whole state."""
@@ -61,8 +62,13 @@ class EvdevDecoder:
         self._shared = codes.BTN_TOOL_FINGER in keys
         self._names_tools = False  # a capture may begin with the pen already in range
         self.keys: set[int] = set()
-        self.values = {codes.ABS_X: x.low, codes.ABS_Y: y.low}
+        self._values = {codes.ABS_X: x.low, codes.ABS_Y: y.low}
         self.discarding = False
+
+    @property
+    def axes(self) -> list[tuple[int, int]]:
+        """The state of the axes, as the codes and values that would set it."""
+        return list(self._values.items())
 
     def feed(self, events: Iterable[Event]) -> list[Sample]:
         samples = []
@@ -71,7 +77,7 @@ class EvdevDecoder:
                 self.stale = self.discarding = True
                 # The lift may be among what was lost, and a gap is better than a false line.
                 self.keys.discard(self._tip)
-                self.values.pop(codes.ABS_PRESSURE, None)
+                self._values.pop(codes.ABS_PRESSURE, None)
             elif kind == codes.EV_SYN and code == codes.SYN_REPORT:
                 if not self.discarding:
                     samples.append(self._sample(ms))
@@ -81,8 +87,8 @@ class EvdevDecoder:
             elif kind == codes.EV_KEY:
                 (self.keys.add if value else self.keys.discard)(code)
                 self._names_tools |= code in codes.PEN_TOOLS
-            elif kind == codes.EV_ABS and code in codes.AXES:
-                self.values[code] = value
+            elif kind == codes.EV_ABS and code in codes.PEN_AXES:
+                self._values[code] = value
         return samples
 
     def _sample(self, ms: float) -> Sample:
@@ -94,13 +100,13 @@ class EvdevDecoder:
         pressure = float(touching)
         if self._pressure:
             low, high, _ = self._pressure
-            pressure = (self.values.get(codes.ABS_PRESSURE, low) - low) / max(high - low, 1)
+            pressure = (self._values.get(codes.ABS_PRESSURE, low) - low) / max(high - low, 1)
         lower = codes.BTN_STYLUS in keys or codes.BTN_RIGHT in keys
         upper = codes.BTN_STYLUS2 in keys or codes.BTN_MIDDLE in keys
         return Sample(
             ms,
-            self.surface.x.to_mm(self.values[codes.ABS_X]),
-            self.surface.y.to_mm(self.values[codes.ABS_Y]),
+            self.surface.x.to_mm(self._values[codes.ABS_X]),
+            self.surface.y.to_mm(self._values[codes.ABS_Y]),
             min(max(pressure, 0.0), 1.0),
             touching and near,
             buttons=LOWER * lower | UPPER * upper,

@@ -2,14 +2,8 @@
 
 from pend_drivers.capture import SettingsFor, identified, identity_lines, ms_of
 from pend_drivers.evdev import codes
-from pend_drivers.evdev.decoder import (
-    Description,
-    EvdevDecoder,
-    Event,
-    Range,
-    is_absolute_mouse,
-    is_pen,
-)
+from pend_drivers.evdev.decoder import Description, Event, Range
+from pend_drivers.evdev.kinds import EventDecoder, decoder_for
 from pend_drivers.types import Identity, Sample, Settings
 
 # For events whose description was saved apart: a Wacom pen, at the usual 200 counts a millimetre.
@@ -41,7 +35,7 @@ def event_line(event: Event) -> str:
 
 class EvemuPlayback:
     def __init__(self, settings_for: SettingsFor) -> None:
-        self.decoder: EvdevDecoder | None = None
+        self.decoder: EventDecoder | None = None
         self.settings = Settings()
         self._settings_for = settings_for
         self._identity = Identity()
@@ -77,10 +71,8 @@ class EvemuPlayback:
     def _feed(self, event: Event) -> list[Sample]:
         if not self._begun:
             self._begun = True
-            _, keys, axes = description = self.description
-            if is_pen(keys, axes) or is_absolute_mouse(keys, axes):
-                self.settings = self._settings_for(self._identity)
-                self.decoder = EvdevDecoder(description, self.settings)
+            self.settings = self._settings_for(self._identity)
+            self.decoder = decoder_for(self.description, self.settings)
         return self.decoder.feed([event]) if self.decoder else []
 
 

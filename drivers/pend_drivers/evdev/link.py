@@ -1,9 +1,10 @@
-"""Reads a pen from its event node."""
+"""Reads a pen or a touchpad from its event node."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable
 
 from pend_drivers.evdev import codes, evemu
-from pend_drivers.evdev.decoder import EvdevDecoder, Event, is_absolute_mouse, is_pen
+from pend_drivers.evdev.decoder import Event
+from pend_drivers.evdev.kinds import decoder_for
 from pend_drivers.evdev.node import EventNode
 from pend_drivers.types import DeviceError, Sample, Settings
 
@@ -13,14 +14,14 @@ class EvdevLink:
 
     def __init__(self, path: str, settings: Settings, ms: float) -> None:
         self.node = EventNode(path)
-        self.identity, keys, axes = self.node.description
+        self.identity = self.node.description.identity
         try:
-            if not (is_pen(keys, axes) or is_absolute_mouse(keys, axes)):
+            if not (decoder := decoder_for(self.node.description, settings)):
                 raise DeviceError("is not a pen; `pend devices` lists the nodes that are")
-            self.decoder = EvdevDecoder(self.node.description, settings)
+            self.decoder = decoder
             # Changes mean nothing until the whole state is known.
             self.node.events()
-            self.decoder.feed(self._frame(ms, self.node.keys(), self.node.values()))
+            self.decoder.feed(self._frame(ms, self.node.keys(), self.node.axes()))
         except (OSError, DeviceError):
             self.node.close()
             raise
@@ -34,7 +35,7 @@ class EvdevLink:
         samples = self._take(self.node.events())
         if self.deadline is not None or self.decoder.stale:
             ending = [Event(ms, codes.EV_SYN, codes.SYN_REPORT, 0)] * self.decoder.discarding
-            samples += self._take(ending + self._frame(ms, self.node.keys(), self.node.values()))
+            samples += self._take(ending + self._frame(ms, self.node.keys(), self.node.axes()))
             self.deadline, self.decoder.stale = None, False
         self._ms = samples[-1].ms if samples else self._ms
         return samples
@@ -44,18 +45,20 @@ class EvdevLink:
         self.deadline = 0.0
 
     def header(self) -> list[str]:
-        state = self._frame(self._ms, self.decoder.keys, self.decoder.values)
+        state = self._frame(self._ms, self.decoder.keys, self.decoder.axes)
         return [*evemu.header(self.node.description), *map(evemu.event_line, state)]
 
     def close(self) -> None:
         self.node.close()
 
-    def _frame(self, ms: float, down: Collection[int], values: Mapping[int, int]) -> list[Event]:
+    def _frame(
+        self, ms: float, down: Collection[int], axes: Iterable[tuple[int, int]]
+    ) -> list[Event]:
         """A whole state as events, so that a capture can hold it too."""
         keys = self.node.description.keys & (codes.PRESSES | codes.PEN_TOOLS | codes.OTHER_TOOLS)
         return [
             *(Event(ms, codes.EV_KEY, key, int(key in down)) for key in sorted(keys)),
-            *(Event(ms, codes.EV_ABS, axis, value) for axis, value in values.items()),
+            *(Event(ms, codes.EV_ABS, axis, value) for axis, value in axes),
             Event(ms, codes.EV_SYN, codes.SYN_REPORT, 0),
         ]
 

@@ -13,9 +13,10 @@ from pend_drivers.evdev.decoder import Description, Event, Range
 from pend_drivers.types import DeviceError, Identity
 
 _EVENT = struct.Struct("llHHi")
-_GET_ID, _GET_NAME, _GET_KEYS, _GET_BITS, _GET_AXIS = 0x02, 0x06, 0x18, 0x20, 0x40
+_GET_ID, _GET_NAME, _GET_SLOTS, _GET_KEYS, _GET_BITS, _GET_AXIS = 0x02, 0x06, 0x0A, 0x18, 0x20, 0x40
 _GRAB, _SET_CLOCK = 0x40044590, 0x400445A0
 _BATCH = 1024
+_MOST_SLOTS = 64
 
 
 class EventNode:
@@ -26,6 +27,7 @@ class EventNode:
         except PermissionError:
             self._fd = os.open(path, os.O_RDONLY | flags)
         self._keys_at_grab: frozenset[int] | None = None
+        self._slot_at_grab: int | None = None
         try:
             self.description = self._describe()
             fcntl.ioctl(self._fd, _SET_CLOCK, struct.pack("i", time.CLOCK_MONOTONIC))
@@ -57,23 +59,39 @@ class EventNode:
     def keys(self) -> frozenset[int]:
         return self._mask(_GET_KEYS, codes.KEY_BYTES)
 
-    def values(self) -> dict[int, int]:
-        return {axis: self._axis(axis)[0] for axis in self.description.axes}
+    def axes(self) -> list[tuple[int, int]]:
+        """The state of the axes, as the codes and values that would set it."""
+        known = self.description.axes
+        pairs = [(axis, self._axis(axis)[0]) for axis in codes.PEN_AXES if axis in known]
+        if codes.ABS_MT_SLOT in known:
+            columns = {axis: self._slots(axis) for axis in codes.MT_VALUES if axis in known}
+            for slot, values in enumerate(zip(*columns.values(), strict=True)):
+                pairs += [(codes.ABS_MT_SLOT, slot), *zip(columns, values, strict=True)]
+            pairs.append((codes.ABS_MT_SLOT, self._axis(codes.ABS_MT_SLOT)[0]))
+        return pairs
 
     def grab(self) -> None:
         """The kernel ends a grab when the node is closed, so not even a crash keeps it."""
-        keys = self.keys()
+        keys, slot = self.keys(), self._slot()
         fcntl.ioctl(self._fd, _GRAB, 1)
-        self._keys_at_grab = keys
+        self._keys_at_grab, self._slot_at_grab = keys, slot
 
     def release(self) -> None:
-        """Lets go, and tells the desktop of the buttons that came up while it was not listening."""
-        stuck = (self._keys_at_grab or frozenset()) - self.keys()
+        """Lets go, and tells the desktop what changed while it was not listening.
+
+        It hears of each key that came up, and of a pen that came into range. A tip or a button
+        that went down is left out, since that would be a click.
+        """
+        before, now = self._keys_at_grab or frozenset(), self.keys()
         self._keys_at_grab = None
-        # The kernel passes on changes only, so each is first pressed again, unseen.
-        self._inject(stuck, 1)
+        gone, come = before - now, (now - before) & (codes.PEN_TOOLS | codes.PUCKS)
+        # The kernel passes on changes only, so it is first put back, unseen, as the desktop has it.
+        self._set_keys(come, 0)
+        self._set_keys(gone, 1)
+        self._restore_slot()
         fcntl.ioctl(self._fd, _GRAB, 0)
-        self._inject(stuck, 0)
+        self._set_keys(gone, 0)
+        self._set_keys(come, 1)
 
     def close(self) -> None:
         if self.grabbed:
@@ -81,11 +99,32 @@ class EventNode:
                 self.release()
         os.close(self._fd)
 
-    def _inject(self, keys: Iterable[int], value: int) -> None:
-        events = [_EVENT.pack(0, 0, codes.EV_KEY, key, value) for key in sorted(keys)]
+    def _set_keys(self, keys: Iterable[int], value: int) -> None:
+        self._inject([(codes.EV_KEY, key, value) for key in sorted(keys)])
+
+    def _restore_slot(self) -> None:
+        """Or the desktop would put the next finger into the slot that it last heard of."""
+        slot = self._slot_at_grab
+        if slot is None or slot == self._slot() or max(self._slots(codes.ABS_MT_TRACKING_ID)) >= 0:
+            return
+        # A slot is announced only with a change in it.
+        changes = [(codes.ABS_MT_SLOT, slot), *((codes.ABS_MT_TRACKING_ID, n) for n in (0, -1))]
+        self._inject([(codes.EV_ABS, *change) for change in changes])
+
+    def _inject(self, events: list[tuple[int, int, int]]) -> None:
         if events:
+            frame = [*events, (codes.EV_SYN, codes.SYN_REPORT, 0)]
             with suppress(OSError):  # the node may be open for reading only
-                os.write(self._fd, b"".join([*events, _EVENT.pack(0, 0, codes.EV_SYN, 0, 0)]))
+                os.write(self._fd, b"".join(_EVENT.pack(0, 0, *event) for event in frame))
+
+    def _slot(self) -> int | None:
+        known = codes.ABS_MT_SLOT in self.description.axes
+        return self._axis(codes.ABS_MT_SLOT)[0] if known else None
+
+    def _slots(self, axis: int) -> tuple[int, ...]:
+        count = min(max(self.description.axes[codes.ABS_MT_SLOT].high + 1, 1), _MOST_SLOTS)
+        answer = self._ask(_GET_SLOTS, 4 + 4 * count, struct.pack("i", axis))
+        return struct.unpack(f"4x{count}i", answer)
 
     def _describe(self) -> Description:
         bus, vendor, product, _ = struct.unpack("4H", self._ask(_GET_ID, 8))
@@ -103,5 +142,6 @@ class EventNode:
     def _mask(self, number: int, size: int) -> frozenset[int]:
         return codes.bits(int.from_bytes(self._ask(number, size), "little"))
 
-    def _ask(self, number: int, size: int) -> bytes:
-        return fcntl.ioctl(self._fd, 2 << 30 | size << 16 | ord("E") << 8 | number, bytes(size))
+    def _ask(self, number: int, size: int, question: bytes = b"") -> bytes:
+        request = 2 << 30 | size << 16 | ord("E") << 8 | number
+        return fcntl.ioctl(self._fd, request, question.ljust(size, b"\0"))

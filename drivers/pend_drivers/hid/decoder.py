@@ -15,8 +15,10 @@ _DIGITIZER_ROLES = {
     0x32: "near",
     0x3C: "invert",
     0x42: "tip",
+    0x43: "upper",  # Secondary Tip Switch, on some of Huion's pens
     0x44: "lower",
     0x45: "eraser",
+    0x46: "upper",  # Tablet Pick, in the descriptors that the kernel makes for UC-Logic's chips
     0x5A: "upper",
 }
 _DIGITIZER, _WACOM = 0x000D_0000, 0xFF0D_0000  # Wacom's page mirrors the standard one
@@ -70,7 +72,7 @@ class HidDecoder:
         pens = pen_layouts(fields)
         self.is_pen = bool(pens)
         self.layouts = pens or mouse_layouts(fields)
-        self.silence_ms = quirks.silence_ms
+        self.silence_ms, self.upper_button = quirks.silence_ms, quirks.upper_button
         self._numbered = any(field.report_id for field in fields)
         self._bytes = {
             report_id: max(field.bit + field.size + 7 for field in layout.values()) // 8

@@ -58,6 +58,7 @@ class SerialDecoder(ABC):
     assumed: ClassVar[Model]
     baud: ClassVar[int] = 9600
     framing: ClassVar[str] = "8N1"
+    upper_button = None
     rate_hz: ClassVar[float]
     fastest_hz: ClassVar[float]
 

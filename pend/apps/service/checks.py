@@ -1,22 +1,20 @@
 """The checks of `pend doctor`. None of them changes a setting or sends a byte to a tablet."""
 
-import grp
 import os
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pend_drivers.discovery import find_nodes, pens_among, pointers_of
+from pend_drivers.discovery import Node, find_nodes, pens_among, pointers_of
 
 from pend.apps.service import units
 from pend.apps.service.survey import daemon_status
 from pend.core.errors import PendError
 from pend.core.protocol import runtime_dir
 from pend.core.settings import Config, config_path, load_config
-from pend.daemon.tablets.pens import FoundPen, is_readable
-from pend.daemon.tablets.specs import Spec, chosen_specs
+from pend.daemon.tablets.pens import SEE_DOCTOR, FoundPen, access_cure, is_readable, touchpads
+from pend.daemon.tablets.specs import Spec, chosen_specs, parse_spec
 
 _RESTART = "systemctl --user restart pend"
 _JOURNAL = "journalctl --user -u pend"
@@ -66,7 +64,7 @@ class Doctor:
 
     def _settings(self) -> Iterator[Finding]:
         self._config = load_config()
-        self._specs = chosen_specs([], self._config)
+        self._specs = chosen_specs([], self._config, units.has_touchpad())
         self._settings_load = True
         yield Finding(str(config_path()) if config_path().exists() else "the defaults")
 
@@ -81,9 +79,7 @@ class Doctor:
     def _permissions(self) -> Iterator[Finding]:
         nodes = find_nodes()
         pens = [FoundPen(found, self._config) for found in pens_among(nodes)]
-        cure = units.rules_command()
-        if units.rules_are_current():
-            cure = "plug it in again, logged in at this machine's own screen"
+        cure = _rules_cure(units.RULES)
         for pen in pens:
             name = f"{pen.nodes[0].identity.name} ({pen.name})"
             if pen.settings.ignore:
@@ -94,10 +90,19 @@ class Doctor:
                 yield Finding(f"{name} cannot be grabbed, so writing would also click", cure)
             else:
                 yield Finding(name)
-        named = [spec for spec in self._specs if spec.path]
+        # A running daemon may have sources from its command line.
+        running = (parse_spec(each["name"]) for each in (self._status or {}).get("sources", []))
+        found = {pen.name for pen in pens}
+        specs = dict.fromkeys([*self._specs, *(s for s in running if s and s.text not in found)])
+        named = [spec for spec in specs if spec.path]
         yield from map(_named_device, named)
-        if not pens and not named:
+        pads = [pad.node for pad in touchpads(nodes, self._config) if pad.node]
+        if touchpad := any(spec.driver == "touchpad" for spec in specs):
+            yield from map(_touchpad, pads) if pads else [_touchpad(None)]
+        if not pens and not named and not touchpad:
             cure = "plug in a tablet; a serial one must be named in the settings, as `sources`"
+            if pads:
+                cure = "plug in a tablet, or write on the touchpad: pend service install --touchpad"
             yield Finding("no pen was found", cure, is_fault=False)
 
     def _service(self) -> Iterator[Finding]:
@@ -106,7 +111,7 @@ class Doctor:
             yield Finding("not installed", "pend service install", is_fault=not self._status)
             return
         text = path.read_text(encoding="utf-8", errors="surrogateescape")
-        if text != units.unit_text(units.DAEMON, self._config):
+        if text != units.unit_text(units.DAEMON, self._config, units.has_touchpad()):
             yield Finding(f"{path} is for another pend or other settings", "pend service install")
         state = self._service_state
         if not state:
@@ -141,7 +146,10 @@ class Doctor:
             yield Finding(f"the daemon answers in {folder}")
         for source in status["sources"]:
             if trouble := source.get("error") or source.get("warning"):
-                yield _split(f"{source['name']}: {trouble}")
+                yield _of_source(source, trouble)
+            elif source["state"] == "away":
+                cure = "log in at this machine's own screen"
+                yield Finding(f"{source['name']} is closed while you are away", cure, False)
         for fault in status["faults"]:
             yield Finding(f"{fault['name']}: {fault['message']}", f"read `{_JOURNAL}`", False)
 
@@ -185,12 +193,29 @@ def _named_device(spec: Spec) -> Finding:
         return Finding(f"{path} is not there", "plug it in; `pend devices --all` lists the paths")
     if os.access(path, os.R_OK | os.W_OK):
         return Finding(spec.text)
-    cure = f"sudo setfacl -m u:$USER:rw {path}  # until it is unplugged"
-    if spec.driver == "serial" and path.stat().st_gid:
-        with suppress(KeyError):
-            group = grp.getgrgid(path.stat().st_gid).gr_name
-            cure = f"sudo usermod -aG {group} $USER  # then restart the computer"
-    return Finding(f"{path} cannot be opened", cure)
+    return Finding(f"{path} cannot be opened", access_cure(spec.path, spec.driver))
+
+
+def _touchpad(node: Node | None) -> Finding:
+    if node is None:
+        return Finding("no multitouch touchpad was found", "pend service install --no-touchpad")
+    name = f"{node.identity.name} (touchpad)"
+    if is_readable(node):
+        return Finding(name)
+    return Finding(f"{name} cannot be read", _rules_cure(units.TOUCHPAD_RULES))
+
+
+def _rules_cure(rules: str) -> str:
+    if not units.rules_are_current(rules):
+        return units.rules_command(rules)
+    return "log in at this machine's own screen, and plug it in again or restart the computer"
+
+
+def _of_source(source: dict[str, Any], trouble: str) -> Finding:
+    """Where the daemon leaves the cure to this command, it is that of the udev rules."""
+    finding = _split(f"{source['name']}: {trouble}")
+    rules = units.TOUCHPAD_RULES if source.get("driver") == "touchpad" else units.RULES
+    return finding._replace(cure=_rules_cure(rules)) if finding.cure == SEE_DOCTOR else finding
 
 
 def _split(message: str) -> Finding:

@@ -1,13 +1,12 @@
 """Saves what the daemon publishes so that the file opens whenever the recorder dies."""
 
-import math
 import time
 from pathlib import Path
 
 import numpy as np
 from pend_drivers import capture as captures
 
-from pend.core.ink import MS, RECORDING_VERSION, Ink
+from pend.core.ink import MS, RECORDING_VERSION, Ink, add_trace
 from pend.core.protocol import Message
 from pend.formats.files import write_ink
 
@@ -24,7 +23,7 @@ class InkRecording:
         self._path = path
         self._pieces: list[Ink] = []
         self._piece_of: dict[str, Ink] = {}
-        self._trace_of: dict[str, list[list[float | None]]] = {}
+        self._trace_of: dict[tuple[str, bool], list[list[float | None]]] = {}
         self._unsaved = False
         self._next_save = 0.0
         write_ink(path, [Ink([], extra={"recording": RECORDING_VERSION})])
@@ -39,11 +38,12 @@ class InkRecording:
         return max(self._next_save - time.monotonic(), 0) if self._unsaved else None
 
     def take(self, event: Message) -> None:
-        for sample in [] if event.get("erase") else event["samples"]:
+        end = event["source"], bool(event.get("erase"))
+        for sample in event["samples"]:
             if sample[3] > 0:
-                self._trace_of.setdefault(event["source"], []).append(sample)
+                self._trace_of.setdefault(end, []).append(sample)
             else:
-                self._end_trace(event["source"])
+                self._end_trace(*end)
 
     def save(self) -> None:
         began = time.monotonic()
@@ -52,21 +52,22 @@ class InkRecording:
         self._next_save = began + (time.monotonic() - began) / _SHARE
 
     def close(self) -> None:
-        for source in list(self._trace_of):
-            self._end_trace(source)
+        for end in list(self._trace_of):
+            self._end_trace(*end)
         if self._unsaved:
             self.save()
 
-    def _end_trace(self, source: str) -> None:
-        if source not in self._trace_of:
+    def _end_trace(self, source: str, eraser: bool) -> None:
+        if (source, eraser) not in self._trace_of:
             return
-        trace = np.array(self._trace_of.pop(source), dtype=np.float64).round(4)
+        trace = np.array(self._trace_of.pop((source, eraser)), dtype=np.float64).round(4)
         piece = self._piece_of.get(source)
-        gap = trace[0, MS] - piece.traces[-1][-1, MS] if piece else math.inf
-        if piece is None or gap < 0 or gap >= _PAUSE_MS:
+        gap = trace[0, MS] - piece.traces[-1][-1, MS] if piece and piece.traces else 0.0
+        # However late the eraser comes, it belongs with the words that it removes.
+        if piece is None or (not eraser and (gap < 0 or gap >= _PAUSE_MS)):
             piece = self._piece_of[source] = Ink([], extra={"recording": RECORDING_VERSION})
             self._pieces.append(piece)
-        piece.traces.append(trace)
+        add_trace(piece, trace, eraser)
         self._unsaved = True
 
 

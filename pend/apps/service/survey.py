@@ -7,15 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from pend_drivers.discovery import Node, find_nodes, pens_among, usb_polling_hz
-from pend_drivers.evdev.decoder import EvdevDecoder
+from pend_drivers.evdev.kinds import decoder_for
 from pend_drivers.evdev.node import EventNode
 from pend_drivers.hid.decoder import HidDecoder
 from pend_drivers.types import DeviceError, Settings
 
+from pend.apps.service import units
 from pend.client import Client
 from pend.core.errors import PendError
 from pend.core.settings import Config, tablet_settings
-from pend.daemon.tablets.pens import FoundPen, is_readable, size_text
+from pend.daemon.tablets.pens import FoundPen, is_readable, size_text, touchpads
 from pend.daemon.tablets.specs import chosen_specs
 
 Row = dict[str, Any]
@@ -34,10 +35,17 @@ def survey(config: Config, everything: bool = False) -> list[Row]:
     for found in pens_among(nodes):
         pen = FoundPen(found, config)
         rows[pen.name] = _row(pen.nodes[0], pen.settings)
+    specs = chosen_specs([], config, units.has_touchpad())
+    asked = any(spec.driver == "touchpad" for spec in specs)
+    for pad in touchpads(nodes, config):
+        if pad.node and (asked or everything):
+            row = _row(pad.node, pad.settings) | {"source": pad.name, "driver": pad.driver}
+            rows[pad.name] = row if asked else row | {"state": "not asked for"}
     for node in nodes if everything else []:
-        row = _row(node, tablet_settings(config, node.identity, node.source))
-        rows.setdefault(node.source, row | {"state": "other way" if node.is_pen else "mouse"})
-    for spec in chosen_specs([], config):
+        if not node.is_touchpad:
+            row = _row(node, tablet_settings(config, node.identity, node.source))
+            rows.setdefault(node.source, row | {"state": "other way" if node.is_pen else "mouse"})
+    for spec in specs:
         if spec.driver == "serial":
             there = "not open" if Path(spec.path).exists() else "unplugged"
             rows[spec.text] = {"source": spec.text, "driver": spec.protocol, "state": there}
@@ -74,5 +82,6 @@ def _row(node: Node, settings: Settings) -> Row:
             row["size"] = size_text(HidDecoder(node.descriptor, identity, settings).surface)
         else:
             with closing(EventNode(node.path)) as events:
-                row["size"] = size_text(EvdevDecoder(events.description, settings).surface)
+                if decoder := decoder_for(events.description, settings):
+                    row["size"] = size_text(decoder.surface)
     return row

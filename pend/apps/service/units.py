@@ -8,16 +8,18 @@ import sys
 from pathlib import Path
 
 from pend.core.errors import PendError
+from pend.core.output import replacing
 from pend.core.paths import config_dir
 from pend.core.settings import Config
 
 DAEMON, TYPIST = "pend.service", "pend-type.service"
-RULES = "70-pend.rules"
+RULES, TOUCHPAD_RULES = "70-pend.rules", "70-pend-touchpad.rules"
 RULES_FOLDERS = [
     Path(top, "udev/rules.d") for top in ("/etc", "/run", "/usr/local/lib", "/usr/lib")
 ]
 
 _OURS = "# `pend service install` rewrites this file"
+_WITH_TOUCHPAD = " serve --touchpad\n"
 _PACKAGE = Path(__file__).resolve().parents[2]
 
 
@@ -31,7 +33,7 @@ def unit_path(name: str) -> Path:
     return config_dir().parent / "systemd" / "user" / name
 
 
-def unit_text(name: str, config: Config) -> str:
+def unit_text(name: str, config: Config, touchpad: bool = False) -> str:
     """The shipped unit, with the path of this pend and the folders that this user has chosen."""
     text = shipped(name).read_text(encoding="utf-8")
     script = Path(sys.executable).with_name("pend")
@@ -43,15 +45,24 @@ def unit_text(name: str, config: Config) -> str:
     ]
     start = "".join(environment) + "ExecStart=" + " ".join(map(_quoted, command))
     text = text.replace("ExecStart=/usr/bin/env pend", start)
+    if name == DAEMON and touchpad:
+        text = text.replace(" serve\n", _WITH_TOUCHPAD)
     if name == DAEMON and config.daemon.tcp:
         text = text.replace("=AF_UNIX", "=AF_UNIX AF_INET AF_INET6 AF_NETLINK")
     return text
 
 
-def write_unit(name: str, config: Config) -> Path:
+def has_touchpad() -> bool:
+    """Whether the service was installed with `--touchpad`."""
+    path = unit_path(DAEMON)
+    return path.is_file() and _WITH_TOUCHPAD.encode() in path.read_bytes()
+
+
+def write_unit(name: str, config: Config, touchpad: bool = False) -> Path:
     path = _own_path(name)
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(unit_text(name, config), encoding="utf-8", errors="surrogateescape")
+    with replacing(path) as file:
+        file.write(unit_text(name, config, touchpad).encode(errors="surrogateescape"))
     return path
 
 
@@ -66,19 +77,20 @@ def remove_unit(name: str) -> Path | None:
     return path
 
 
-def installed_rules() -> Path | None:
-    return next((folder / RULES for folder in RULES_FOLDERS if (folder / RULES).exists()), None)
+def installed_rules(name: str = RULES) -> Path | None:
+    return next((folder / name for folder in RULES_FOLDERS if (folder / name).exists()), None)
 
 
-def rules_are_current() -> bool:
-    path = installed_rules()
-    return path is not None and path.read_bytes() == shipped(RULES).read_bytes()
+def rules_are_current(name: str = RULES) -> bool:
+    path = installed_rules(name)
+    return path is not None and path.read_bytes() == shipped(name).read_bytes()
 
 
-def rules_command() -> str:
+def rules_command(*names: str) -> str:
     """The one step that needs root."""
+    files = " ".join(shlex.quote(str(shipped(name))) for name in names or [RULES])
     script = (
-        f"install -Dm644 {shlex.quote(str(shipped(RULES)))} {RULES_FOLDERS[0] / RULES}"
+        f"install -Dm644 -t {RULES_FOLDERS[0]} {files}"
         " && udevadm control --reload && udevadm trigger -s input -s hidraw"
     )
     return f"sudo sh -c {shlex.quote(script)}"

@@ -1,6 +1,8 @@
 """One open tablet on the daemon's loop: reads it, and feeds its source while it writes."""
 
 import asyncio
+import math
+import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,6 +19,7 @@ from pend.daemon.tablets.grab import Grab
 from pend.daemon.tablets.pens import Opened, PenDevice, size_text
 from pend.daemon.tablets.relay import PenRelay
 from pend.daemon.tablets.switch import Switch
+from pend.daemon.tablets.touch_switch import TouchSwitch
 
 _LIGHTEST_TOUCH = 1e-3
 _NAP_MS = 20.0
@@ -38,17 +41,21 @@ class TabletConnection:
         opened: Opened,
         settings: Writing,
         on_loss: Callable[["TabletConnection"], None],
+        on_toggle: Callable[["TabletConnection"], None],
     ) -> None:
+        """`on_toggle` is called when the device itself asks to begin or to stop writing."""
         self.pen = pen
         self.since_ms = now_ms()
+        self.heard_ms = 0.0
+        """When the pen was last in range."""
         self.locked = False
         """The screen is locked: neither the pen's buttons nor its bytes may have any effect."""
         self.owes_header = True
-        self._daemon, self._on_loss = daemon, on_loss
+        self._daemon, self._on_loss, self._on_toggle = daemon, on_loss, on_toggle
         self._source = daemon.open_source(pen.name)
-        self._links = opened.links
+        self._links, self._paths = opened.links, opened.paths
         self._trackers = {link: Tracker(link.decoder, opened.settings) for link in opened.links}
-        self._switch = Switch(settings, pen.named)
+        self._switch = TouchSwitch(settings) if pen.is_touchpad else Switch(settings, pen.named)
         self._grab = Grab(opened) if settings.grab else None
         self._relay = PenRelay(daemon, pen.name, opened.settings)
         self._writing = False
@@ -67,8 +74,15 @@ class TabletConnection:
     def writing(self) -> bool:
         return self._writing
 
+    @property
+    def has_lost_rights(self) -> bool:
+        """The kernel checks them only when a node is opened."""
+        return any(
+            os.access(path, os.F_OK) and not os.access(path, os.R_OK) for path in self._paths
+        )
+
     def allow(self, allowed: bool) -> None:
-        self._switch.allow(allowed)
+        self._switch.allow(allowed, now_ms())
         self._follow_switch()
         self._rest()
 
@@ -110,6 +124,8 @@ class TabletConnection:
                 if len(self._trackers) > 1 and any(sample.touching for sample in samples):
                     self._listen_only_to(link)
                     break
+            if now_ms() >= (self._switch.deadline or math.inf):
+                self._on_toggle(self)
             self._listen(self._touching or not heard or self._is_drawn())
             self._rest(heard)
         except OSError:
@@ -160,6 +176,7 @@ class TabletConnection:
     def _take(self, samples: list[Sample]) -> None:
         ink: list[Sample] = []
         for sample in samples:
+            self.heard_ms = sample.ms if sample.near else self.heard_ms
             toggled = self._switch.feed(sample) and not self.locked
             # Of the samples in the air only the first matters: it ends the trace.
             if (sample.touching and self._switch.writing) or self._touching:
@@ -172,7 +189,7 @@ class TabletConnection:
                 if not sample.near and self._writing:
                     self._source.leave()
                 if toggled:
-                    self._daemon.toggle()
+                    self._on_toggle(self)
         self._deliver(ink)
 
     def _deliver(self, ink: list[Sample]) -> None:
@@ -212,6 +229,7 @@ class TabletConnection:
                 setup="under way" if setting_up else None,
             )
         deadlines = [part.deadline for pair in self._trackers.items() for part in pair]
+        deadlines.append(self._switch.deadline)
         if heard or not self._listening:
             deadlines.append(now_ms() + (_STILL_MS if self._listening else _NAP_MS))
         due = min((deadline for deadline in deadlines if deadline is not None), default=None)

@@ -7,7 +7,7 @@ from pend_drivers.evdev.link import EvdevLink
 from pend_drivers.evdev.node import EventNode
 from pend_drivers.types import DeviceError
 
-from pend.daemon.tablets.pens import Opened
+from pend.daemon.tablets.pens import SEE_DOCTOR, Opened
 
 
 class Grab:
@@ -30,8 +30,8 @@ class Grab:
                     target.node.grab()
             except (OSError, DeviceError) as error:
                 busy = isinstance(error, OSError) and error.errno == errno.EBUSY
-                cure = "stop the program that has grabbed it" if busy else "see `pend doctor`"
-                warning = f"the pen still moves the pointer; {cure}"
+                cure = "stop the program that has grabbed it" if busy else SEE_DOCTOR
+                warning = f"it still moves the pointer; {cure}"
         return warning
 
     def release(self) -> None:

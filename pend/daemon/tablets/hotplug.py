@@ -23,6 +23,10 @@ class Hotplug:
         if self._fd >= 0:
             loop.add_reader(self._fd, self._read)
 
+    def watch_all_in(self, folder: Path) -> None:
+        self.watch([folder / "any"])
+        self._names = (b"",) if folder.is_dir() else ()
+
     def watch(self, paths: Iterable[Path]) -> bool:
         """Returns False if changes may go unseen: a user has only so many watches."""
         names = set()

@@ -13,9 +13,21 @@ from pend_drivers.types import DeviceError
 from pend.core.settings import load_config
 from pend.daemon.core import Daemon
 from pend.daemon.log import log
+from pend.daemon.tablets.arming import Arming
 from pend.daemon.tablets.connection import TabletConnection, now_ms
 from pend.daemon.tablets.hotplug import Hotplug
-from pend.daemon.tablets.pens import FoundPen, NamedNode, NamedPort, PenDevice, explain, is_absent
+from pend.daemon.tablets.notices import notice
+from pend.daemon.tablets.pens import (
+    FoundPen,
+    NamedNode,
+    NamedPort,
+    PenDevice,
+    Touchpad,
+    explain,
+    is_absent,
+    touchpads,
+)
+from pend.daemon.tablets.seat import Seat, SeatRights
 from pend.daemon.tablets.specs import chosen_specs
 
 if TYPE_CHECKING:
@@ -27,24 +39,26 @@ _LINGER_S = 10.0  # a pen that returns so soon continues its word
 
 
 class Tablets:
-    def __init__(self, daemon: Daemon, specs: Sequence[str]) -> None:
+    def __init__(self, daemon: Daemon, specs: Sequence[str], touchpad: bool = False) -> None:
         self._daemon = daemon
         self._config = load_config()
-        self._specs = chosen_specs(specs, self._config)
+        self._specs = chosen_specs(specs, self._config, touchpad)
         self._auto = any(spec.driver == "auto" for spec in self._specs)
+        self._touchpad = any(spec.driver == "touchpad" for spec in self._specs)
         self._named: list[NamedPort | NamedNode] = [
             (NamedPort if spec.driver == "serial" else NamedNode)(spec, self._config)
             for spec in self._specs
-            if spec.driver != "auto"
+            if spec.path
         ]
         self._connections: dict[Hashable, TabletConnection] = {}
         self._troubles: dict[str, str] = {}
         self._names: set[str] = set()
-        self._armed = self._config.writing.mode != "toggle"
-        """Whether the pens that `auto` finds may write. Until the user says so, they point."""
+        self._armed = Arming(self._config.writing)
+        self._seat = SeatRights()
+        self._withheld = False
+        """Whether a device is closed because the user is not at the seat."""
         self._lock: str | None = None
-        self._locking = False
-        self._shown: bool | None = None
+        self._shown: tuple[bool, bool] | None = None
         self._hotplug: Hotplug | None = None
         self._session: Session | None = None
         self._timer: asyncio.TimerHandle | None = None
@@ -53,20 +67,20 @@ class Tablets:
 
     @property
     def waiting(self) -> bool:
-        """Pens are there, and all of them wait for the first resume."""
-        pens = [connection.pen for connection in self._connections.values()]
-        return bool(pens) and not self._armed and not any(pen.named for pen in pens)
+        """Devices are there, and all of them wait for a resume."""
+        connections = self._connections.values()
+        return bool(connections) and not any(each in self._armed for each in connections)
 
     @property
     def writing(self) -> bool:
         connections = self._connections.values()
-        return not connections or any(connection.writing for connection in connections)
+        return any(each.writing for each in connections) or not (connections or self._withheld)
 
     def start(self) -> None:
         if self._specs:
             from pend.daemon.tablets.session import Session
 
-            self._session = Session(self._set_lock, self._check_sleep)
+            self._session = Session(self._set_lock, self._set_seat, self._check_sleep)
             self._hotplug = Hotplug(self._daemon.loop, self._changed)
             self._daemon.events.on_subscribe("raw", self._owe_headers)
             self._reconcile()
@@ -79,37 +93,62 @@ class Tablets:
                 part.close()
         self._close_all()
 
-    def set_paused(self, paused: bool) -> None:
-        self._armed |= not paused and not self._locking
+    def arm(self) -> None:
+        self._armed.arm(self._connections.values(), pens=True)
+
+    def follow_pause(self, by_user: bool) -> None:
+        touchpad = any(map(self._is_armed_touchpad, self._connections.values()))
+        if self._daemon.paused:
+            self._armed.disarm_touchpads()
         for connection in list(self._connections.values()):
             self._permit(connection)
-        if self._connections and not self._locking and self._shown != (not paused):
-            self._shown = not paused
-            self._show("The pen is the pointer" if paused else "The pen writes")
+        if by_user and self._connections and not self._lock:
+            writes = not self._daemon.paused
+            self._show(
+                writes, touchpad or all(c.pen.is_touchpad for c in self._connections.values())
+            )
+
+    def _is_armed_touchpad(self, connection: TabletConnection) -> bool:
+        return connection.pen.is_touchpad and connection in self._armed
 
     def _permit(self, connection: TabletConnection) -> None:
         connection.locked = self._lock is not None
-        connection.allow(not self._daemon.paused and (connection.pen.named or self._armed))
+        connection.allow(not self._daemon.paused and connection in self._armed)
 
-    def _show(self, summary: str) -> None:
-        if self._session and self._config.writing.notify:
-            mode, button = self._config.writing.mode, self._config.writing.button
-            way = "`pend toggle` switches."
-            if button != "none" and mode == "toggle":
-                way = "Double-click the pen's button in the air to switch."
-            self._session.show(
-                summary, "It writes while its button is held." if mode == "hold" else way
-            )
+    def _toggle(self, connection: TabletConnection) -> None:
+        """A device switches only its own kind: a pen's button must not take the touchpad away."""
+        if self._is_armed_touchpad(connection):
+            self._armed.disarm(connection, self._connections.values())
+            self.follow_pause(by_user=False)
+            self._show(writes=False, touchpad=True)
+        elif connection in self._armed and not self._daemon.paused:
+            self._daemon.pause()
+        else:
+            if self._daemon.paused:
+                self._armed.reset()
+            self._armed.arm([connection], pens=not connection.pen.is_touchpad)
+            self._daemon.resume(arm=False)
+
+    def _show(self, writes: bool, touchpad: bool) -> None:
+        if self._session and self._config.writing.notify and self._shown != (writes, touchpad):
+            self._shown = writes, touchpad
+            self._session.show(*notice(self._config.writing, writes, touchpad))
 
     def _set_lock(self, reason: str | None) -> None:
         before, self._lock = self._lock, reason
-        self._locking = True
         if reason:
             self._daemon.hold(reason, True)
         if before and before != reason:
             self._daemon.hold(before, False)
-        self.set_paused(self._daemon.paused)
-        self._locking = False
+
+    def _set_seat(self, seat: Seat) -> None:
+        allowed = self._seat.allow(serial=False), self._seat.allow(serial=True)
+        if self._seat.follow(seat):
+            self._armed.reset()
+            self._shown = None
+            self.follow_pause(by_user=False)
+        if allowed != (self._seat.allow(serial=False), self._seat.allow(serial=True)):
+            self._reconcile()
 
     def _check_sleep(self) -> None:
         """In sleep a tablet may lose its settings, and give no error."""
@@ -123,6 +162,12 @@ class Tablets:
             connection.owes_header = True
 
     def _changed(self) -> None:
+        for key, connection in list(self._connections.items()):
+            if connection.has_lost_rights:
+                self._armed.reset()
+                self._connections.pop(key).close()
+                self._daemon.open_source(connection.pen.name).describe(state="away")
+                self.follow_pause(by_user=False)
         self._retry_s = _SETTLE_S
         self._retry()
 
@@ -137,10 +182,19 @@ class Tablets:
         scans = any(spec.driver != "serial" for spec in self._specs)
         nodes = find_nodes() if scans else []
         wanted = dict(self._wanted(nodes))
-        for key in self._connections.keys() - wanted.keys():
+        withheld = {
+            key for key, pen in wanted.items() if not self._seat.allow(isinstance(pen, NamedPort))
+        }
+        self._withheld = bool(withheld)
+        for key in self._connections.keys() - (wanted.keys() - withheld):
             self._connections.pop(key).close()
         for key, pen in wanted.items():
-            if key not in self._connections:
+            if key in withheld:
+                source = self._daemon.open_source(pen.name)
+                source.describe(
+                    state="away", error=None, warning=None, setup=None, driver=pen.driver
+                )
+            elif key not in self._connections:
                 settled &= self._connect(key, pen, nodes)
         pens = wanted | {key: connection.pen for key, connection in self._connections.items()}
         names, self._names = self._names, {pen.name for pen in pens.values()}
@@ -169,6 +223,9 @@ class Tablets:
             candidate = FoundPen(found, self._config)
             if found[0].tablet not in taken and not candidate.settings.ignore:
                 yield tuple(found), candidate
+        if self._touchpad:
+            for pad in touchpads(nodes, self._config) or [Touchpad(None, True, self._config)]:
+                yield (pad.name, pad.node), pad
 
     def _connect(self, key: Hashable, pen: PenDevice, nodes: list[Node]) -> bool:
         """Returns False if it failed in a way whose end no file event will tell."""
@@ -186,7 +243,9 @@ class Tablets:
             return is_absent(error) or isinstance(error, PermissionError | DeviceError)
         self._troubles.pop(pen.name, None)
         log.info("%s: opened %s", pen.name, opened.links[0].identity.name)
-        connection = TabletConnection(self._daemon, pen, opened, self._config.writing, self._lost)
+        connection = TabletConnection(
+            self._daemon, pen, opened, self._config.writing, self._lost, self._toggle
+        )
         self._connections[key] = connection
         self._permit(connection)
         return True

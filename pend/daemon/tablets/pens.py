@@ -1,13 +1,15 @@
 """The pens that should be open: how each is found again after unplugging, and how it is opened."""
 
 import errno
+import grp
 import os
+import shlex
 from abc import ABC, abstractmethod
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from pend_drivers.discovery import Node, pointers_of, ways_to_read
+from pend_drivers.discovery import Node, by_driver, pointers_of, touchpads_among
 from pend_drivers.evdev.link import EvdevLink
 from pend_drivers.hid.link import HidLink
 from pend_drivers.serial import PROTOCOLS
@@ -19,6 +21,7 @@ from pend.core.settings import Config, tablet_settings
 from pend.daemon.tablets.specs import Spec
 
 SERIAL_NAMES = Path("/dev/serial/by-id")
+SEE_DOCTOR = "`pend doctor` prints the cure"
 
 
 class Opened(NamedTuple):
@@ -26,6 +29,8 @@ class Opened(NamedTuple):
     """More than one if a tablet offers several pen nodes; it will speak through one."""
     settings: Settings
     pointers: list[Node]
+    paths: list[str]
+    """Of the links."""
 
 
 class PenDevice(ABC):
@@ -33,6 +38,7 @@ class PenDevice(ABC):
     """As a source of the daemon."""
     driver: str
     named: bool
+    is_touchpad = False
 
     @abstractmethod
     def open(self, nodes: list[Node], ms: float) -> Opened:
@@ -40,13 +46,13 @@ class PenDevice(ABC):
 
 
 class FoundPen(PenDevice):
-    """One that `auto` found. It is read in the best way that the user has the rights for."""
+    """One that `auto` found. It is read by the best driver that the user has the rights for."""
 
     named = False
 
     def __init__(self, pen: list[Node], config: Config) -> None:
-        ways = ways_to_read(pen)
-        self.nodes = next((way for way in ways if all(map(is_readable, way))), ways[0])
+        choices = by_driver(pen)
+        self.nodes = next((each for each in choices if all(map(is_readable, each))), choices[0])
         self.name, self.driver = self.nodes[0].source, self.nodes[0].driver
         # The kernel names the two nodes of one pen differently, and a user may match either.
         names = "\n".join(f"{node.identity.name}\n{node.source}" for node in pen)
@@ -56,6 +62,29 @@ class FoundPen(PenDevice):
         return _open(self.nodes, nodes, self.settings, ms)
 
 
+class Touchpad(PenDevice):
+    named = False
+    is_touchpad = True
+    driver = "touchpad"
+
+    def __init__(self, node: Node | None, first: bool, config: Config) -> None:
+        """Without a `node` it stands for the touchpad that was asked for and is not there."""
+        self.node = node
+        self.name = self.driver if first or not node else f"{self.driver}:{node.path}"
+        names = f"{self.driver}\n{node.source}" if node else ""
+        self.settings = tablet_settings(config, node.identity, names) if node else Settings()
+
+    def open(self, nodes: list[Node], ms: float) -> Opened:
+        if self.node is None:
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
+        return _open([self.node], nodes, self.settings, ms)
+
+
+def touchpads(nodes: list[Node], config: Config) -> list[Touchpad]:
+    wanted = [n for n in touchpads_among(nodes) if not Touchpad(n, True, config).settings.ignore]
+    return [Touchpad(node, node is wanted[0], config) for node in wanted]
+
+
 class NamedNode(PenDevice):
     """Node numbers change with each plugging, so once seen it is known by what it is."""
 
@@ -63,12 +92,12 @@ class NamedNode(PenDevice):
 
     def __init__(self, spec: Spec, config: Config) -> None:
         self.name, self.driver = spec.text, spec.driver
-        self._path, self._config = spec.path, config
+        self.path, self._config = spec.path, config
         self._known: Node | None = None
 
     def find(self, nodes: list[Node]) -> Node | None:
-        path = os.path.realpath(self._path)
-        fitting = [node for node in nodes if node.driver == self.driver]
+        path = os.path.realpath(self.path)
+        fitting = [node for node in nodes if node.driver == self.driver and not node.is_touchpad]
         there = [node for node in fitting if node.path == path]
         if known := self._known:
             same = (known.identity, known.descriptor)
@@ -77,7 +106,7 @@ class NamedNode(PenDevice):
 
     def open(self, nodes: list[Node], ms: float) -> Opened:
         node = self.find(nodes)
-        if node is None and (self._known or not Path(self._path).exists()):
+        if node is None and (self._known or not Path(self.path).exists()):
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
         if node is None:
             raise DeviceError(
@@ -105,7 +134,7 @@ class NamedPort(PenDevice):
         # The adapter may return under another number, and another device may take this one.
         aliases = (alias for alias in SERIAL_NAMES.glob("*") if _same(alias, self.path))
         self.path = str(next(aliases, self.path))
-        return Opened([link], self._settings, [])
+        return Opened([link], self._settings, [], [self.path])
 
 
 def size_text(surface: Surface) -> str:
@@ -124,15 +153,28 @@ def explain(error: Exception, pen: PenDevice) -> str:
     """The cause and the cure."""
     if not isinstance(error, OSError):
         return str(error)
+    if is_absent(error) and pen.is_touchpad:
+        return "no multitouch touchpad was found; check that `pend devices --all` lists one"
     if is_absent(error):
         return "not there; plug it in, or check the path"
     if error.errno in (errno.EACCES, errno.EPERM):
-        return "no permission to open it; `pend doctor` prints the cure"
+        named = isinstance(pen, NamedPort | NamedNode) and access_cure(pen.path, pen.driver)
+        return f"no permission to open it; {named or SEE_DOCTOR}"
     if error.errno in (errno.EBUSY, errno.EAGAIN):
         return "another program has it open; stop that program"
     if isinstance(pen, NamedPort) and not error.errno:
         return "not a serial port; check the path"
     return f"{os.strerror(error.errno) if error.errno else error}; plug it in again"
+
+
+def access_cure(path: str, driver: str) -> str:
+    """The command that opens a named device to this user. The udev rules cover only pens."""
+    with suppress(KeyError, OSError):
+        found = Path(path).stat()
+        if driver not in ("hid", "evdev") and found.st_gid and found.st_mode & 0o060 == 0o060:
+            group = grp.getgrgid(found.st_gid).gr_name
+            return f"sudo usermod -aG {group} $USER  # then restart the computer"
+    return f"sudo setfacl -m u:$USER:rw {shlex.quote(path)}  # until it is unplugged"
 
 
 def _open(read: list[Node], nodes: list[Node], settings: Settings, ms: float) -> Opened:
@@ -145,7 +187,7 @@ def _open(read: list[Node], nodes: list[Node], settings: Settings, ms: float) ->
                 links.append(EvdevLink(node.path, settings, ms))
             undo.callback(links[-1].close)
         undo.pop_all()
-    return Opened(links, settings, pointers_of(read, nodes))
+    return Opened(links, settings, pointers_of(read, nodes), [node.path for node in read])
 
 
 def _same(alias: Path, path: str) -> bool:

@@ -1,8 +1,10 @@
-"""The desktop session, over D-Bus: the screen lock, sleep, and notices to the user."""
+"""The desktop session, over D-Bus: the seat, the screen lock, sleep, and notices to the user."""
 
 import asyncio
 import os
 from collections.abc import Awaitable, Callable, Coroutine
+from contextlib import closing, suppress
+from pathlib import Path
 from typing import Any
 
 from jeepney import (
@@ -19,10 +21,13 @@ from jeepney import (
 from jeepney.io.asyncio import DBusRouter, open_dbus_connection
 from jeepney.wrappers import unwrap_msg
 
-LOCKED, AWAY = "the screen is locked", "another session has the screen"
+from pend.daemon.tablets.hotplug import Hotplug
+from pend.daemon.tablets.seat import LOCKED, Seat, seat_of
 
 _PATIENCE_S = 5
 _LOGIND = "org.freedesktop.login1"
+_MANAGER = DBusAddress("/org/freedesktop/login1", _LOGIND, f"{_LOGIND}.Manager")
+_SESSION_FILES = Path("/run/systemd/sessions")
 _SAVERS = [f"org.{who}.ScreenSaver" for who in ("freedesktop", "gnome", "cinnamon", "mate", "xfce")]
 _NOTICES = DBusAddress(
     "/org/freedesktop/Notifications",
@@ -34,8 +39,13 @@ _NOTICES = DBusAddress(
 class Session:
     """Without a bus, or without a desktop that reports its lock, it simply stays silent."""
 
-    def __init__(self, on_lock: Callable[[str | None], None], on_wake: Callable[[], None]) -> None:
-        self._on_lock, self._on_wake = on_lock, on_wake
+    def __init__(
+        self,
+        on_lock: Callable[[str | None], None],
+        on_seat: Callable[[Seat], None],
+        on_wake: Callable[[], None],
+    ) -> None:
+        self._on_lock, self._on_seat, self._on_wake = on_lock, on_seat, on_wake
         self._reasons: dict[str, str | None] = {}
         self._desktop: DBusRouter | None = None
         self._notice_id = 0
@@ -68,12 +78,22 @@ class Session:
         signals = await _subscribe(
             router, MatchRule(type="signal", path_namespace="/org/freedesktop/login1")
         )
-        while True:
-            self._set(_LOGIND, await _logind_reason(router))
-            await signals.get()
-            while not signals.empty():
-                signals.get_nowait()
-            self._on_wake()  # one of them is PrepareForSleep
+
+        def on_file_change() -> None:
+            with suppress(asyncio.QueueFull):
+                signals.put_nowait(None)
+
+        # logind sends no signal when a session begins to close, but it rewrites that one's file.
+        with closing(Hotplug(asyncio.get_running_loop(), on_file_change)) as files:
+            files.watch_all_in(_SESSION_FILES)
+            while True:
+                if seat := await _seat(router):
+                    self._on_seat(seat)
+                    self._set(_LOGIND, seat.hold)
+                await signals.get()
+                while not signals.empty():
+                    signals.get_nowait()
+                self._on_wake()  # one of them is PrepareForSleep
 
     async def _watch_savers(self, router: DBusRouter) -> None:
         self._desktop = router
@@ -101,24 +121,19 @@ class Session:
         self._notice_id = shown if isinstance(shown, int) else 0
 
 
-async def _logind_reason(router: DBusRouter) -> str | None:
-    """A service belongs to no session, so it asks for the user's graphical one."""
-
-    def get(path: str, kind: str, name: str) -> Awaitable[Any]:
-        return _call(router, Properties(DBusAddress(path, _LOGIND, f"{_LOGIND}.{kind}")).get(name))
-
-    display = await get(f"/org/freedesktop/login1/user/_{os.getuid()}", "User", "Display")
-    if not display or not display[1][0]:
-        return None
-    path = display[1][1]
-    if await get(path, "Session", "LockedHint") == ("b", True):
-        return LOCKED
-    # An open device stays readable after its rights have passed to the next user.
-    return AWAY if await get(path, "Session", "Active") == ("b", False) else None
+async def _seat(router: DBusRouter) -> Seat | None:
+    """None if logind does not answer. A service belongs to no session, so it looks at them all."""
+    listed = await _call(router, new_method_call(_MANAGER, "ListSessions"))
+    sessions = []
+    for *_, seat, path in listed or []:
+        address = DBusAddress(path, _LOGIND, f"{_LOGIND}.Session")
+        if seat and (found := await _call(router, Properties(address).get_all())):
+            sessions.append({name: value for name, (_, value) in found.items()})
+    return None if listed is None else seat_of(sessions, os.getuid())
 
 
-async def _subscribe(router: DBusRouter, rule: MatchRule) -> "asyncio.Queue[Message]":
-    signals: asyncio.Queue[Message] = asyncio.Queue(256)
+async def _subscribe(router: DBusRouter, rule: MatchRule) -> "asyncio.Queue[Any]":
+    signals: asyncio.Queue[Any] = asyncio.Queue(256)
     router.filter(rule, queue=signals)
     await _call(router, message_bus.AddMatch(rule))
     return signals

@@ -9,7 +9,7 @@ from pend.core.errors import PendError
 from pend.core.settings import Config, config_error
 
 _FORMS = (
-    "use auto, none, hid:PATH, evdev:PATH or serial:PROTOCOL:PATH, "
+    "use auto, none, touchpad, hid:PATH, evdev:PATH or serial:PROTOCOL:PATH, "
     f"where PROTOCOL is one of {', '.join(PROTOCOLS)}"
 )
 
@@ -21,11 +21,14 @@ class Spec(NamedTuple):
     protocol: str = ""
 
 
-def chosen_specs(given: Sequence[str], config: Config) -> list[Spec]:
-    """Those of the command line or, if it has none, of the settings. `none` is left out."""
+def chosen_specs(given: Sequence[str], config: Config, touchpad: bool = False) -> list[Spec]:
+    """Those of the command line or, if it has none, of the settings. `none` is left out.
+
+    `touchpad` adds that source.
+    """
     specs = []
-    for text in dict.fromkeys(given or config.daemon.sources):
-        spec = _parse(text)
+    for text in dict.fromkeys([*(given or config.daemon.sources), *["touchpad"] * touchpad]):
+        spec = parse_spec(text)
         if spec is None and given:
             raise PendError(f"--source {text}: no such source; {_FORMS}")
         if spec is None:
@@ -35,10 +38,10 @@ def chosen_specs(given: Sequence[str], config: Config) -> list[Spec]:
     return specs
 
 
-def _parse(text: str) -> Spec | None:
+def parse_spec(text: str) -> Spec | None:
     driver, _, rest = text.partition(":")
     protocol, _, port = rest.partition(":")
-    if text in ("auto", "none"):
+    if text in ("auto", "none", "touchpad"):
         return Spec(text, driver)
     if driver in ("hid", "evdev") and rest:
         return Spec(text, driver, rest)

@@ -12,6 +12,9 @@ _DOUBLE_CLICK_MM = 5.0
 
 
 class Switch:
+    deadline = None
+    """A pen that rests is no reason to stop writing."""
+
     def __init__(self, settings: Writing, named: bool = False) -> None:
         """A pen that the user `named` writes at once, whatever the mode."""
         self.writing = False
@@ -20,7 +23,7 @@ class Switch:
         self._allowed = self._touching = self._held = False
         self._presses: list[Sample] = []
 
-    def allow(self, allowed: bool) -> None:
+    def allow(self, allowed: bool, ms: float = 0.0) -> None:
         """Writing stops at once. It starts only with the tip up, so that no drag is cut short."""
         self._allowed = allowed
         self.writing &= allowed

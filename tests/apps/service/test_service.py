@@ -17,7 +17,9 @@ from pend.apps.service import units
 from pend.cli.main import main
 from pend.core.paths import config_dir
 from pend.daemon.tablets.notify import Notifier
-from tests.support.daemon import PEND, Daemon
+from pend.motor.synthesis import write
+from pend.profile.store import Profile
+from tests.support.daemon import PEND, Daemon, events_until, words_of
 from tests.support.testbed import AS_A_USER, need
 
 KEYBOARD = bytes.fromhex("0501 0906 a101 8509 0507 19e0 29e7 1500 2501 7501 9508 8102 c0")
@@ -51,6 +53,24 @@ def test_install_and_uninstall(home, systemctl, capsys):
     assert main(["service", "uninstall"]) == 0
     assert "--user disable --now pend.service" in systemctl.read_text()
     assert not list(folder.iterdir())
+    assert not [path for path in (home / "data").rglob("*") if path.is_file()]
+
+
+def test_the_touchpad_gets_a_rule_only_for_as_long_as_it_is_asked_for(home, systemctl, capsys):
+    def install(*flags):
+        assert main(["service", "install", *flags]) == 0
+        return capsys.readouterr().out
+
+    assert "touchpad" not in install() + units.unit_path(units.DAEMON).read_text()
+    assert (home / "data/man/man1/pend-service.1").is_file()
+    assert units.TOUCHPAD_RULES in install("--touchpad") and units.TOUCHPAD_RULES in install()
+    assert " serve --touchpad\n" in units.unit_path(units.DAEMON).read_text()
+    (home / "rules").mkdir()
+    shutil.copy(units.shipped(units.TOUCHPAD_RULES), home / "rules")
+    removal = f"sudo rm {home / 'rules' / units.TOUCHPAD_RULES}\nA device keeps its rights until"
+    assert removal in install("--no-touchpad") and not units.has_touchpad()
+    main(["service", "uninstall"])
+    assert removal in capsys.readouterr().out
 
 
 def test_a_unit_of_the_users_own_is_left_alone(systemctl, capsys):
@@ -143,7 +163,7 @@ def test_udev_tags_pens_only(bed, intuos, tmp_path):
     need(shutil.which("udevadm"), "udev")
     if subprocess.run(["unshare", "-rm", "true"]).returncode:
         pytest.skip("user namespaces are not allowed")
-    plain = bed.plug(*intuos, inputs=["Pen", "Finger", "Keyboard"])
+    plain = bed.plug(*intuos, inputs=["Pen", "Finger", "Keyboard", "Touchpad", "Strip", "Switch"])
     with_keys = bed.plug(*intuos[:3], intuos[3] + KEYBOARD, inputs=[])
     # The programs that udev runs do not see the testbed.
     rules = units.shipped(units.RULES).read_text().replace("/sys/", f"{bed.root}/sys/")
@@ -165,7 +185,7 @@ def test_udev_tags_pens_only(bed, intuos, tmp_path):
         )
         assert f"DEVNAME={node}" in done.stdout, done.stderr
         tagged.append(":uaccess:" in done.stdout)
-    assert tagged == [True, True, False, False, False]
+    assert tagged == [True, True, False, False, False, False, True, False]
 
 
 def test_doctor_gives_a_cure_for_each_fault_and_passes_once_they_are_applied(
@@ -202,3 +222,45 @@ def test_doctor_gives_a_cure_for_each_fault_and_passes_once_they_are_applied(
     main(["service", "install"])
     with Daemon(root=home):
         assert doctor() == (0, {})
+
+
+def test_doctor_never_names_itself_as_a_cure(home, systemctl, bed):
+    port = home / "ttyUSB0"
+    port.touch(0)
+    bed.allow(bed.plug("SynPS/2", 2, 7, b"", inputs=["Touchpad"])["Touchpad"], False)
+    sources = ["--source", f"serial:wacom4:{port}", "--touchpad"]
+    with Daemon(*sources, root=home, env=bed.env, command=[*AS_A_USER, *PEND]) as daemon:
+        doctor = [*AS_A_USER, *PEND, "doctor"]
+        said = subprocess.run(doctor, env=daemon.env, capture_output=True, text=True).stdout
+    assert "pend doctor" not in said
+    assert f"cure: sudo setfacl -m u:$USER:rw {port}" in said
+    assert re.search(rf"\(touchpad\) cannot be read\n +cure: sudo .*{units.TOUCHPAD_RULES}", said)
+
+
+def test_the_report_has_what_a_bug_needs_and_nothing_that_was_written(home, systemctl, bed, intuos):
+    bed.plug(*intuos)
+    config_dir().mkdir()
+    (config_dir() / "config.toml").write_text(
+        '[writing]\nmode = "hold"\n[gestures]\nnewline = { text = "Bound-text" }\n'
+    )
+    Profile().add_words(["Ownword"])
+    env = bed.env | {"HOME": str(home)}
+    with Daemon("--source", "auto", root=home, env=env) as daemon:
+        client = daemon.client("text")
+        client.claim("Claimant")
+        client.request("context", text="Before-the-cursor")
+        [word] = words_of(events_until(client, daemon.play(write("hello"))["text_seq"]))
+        client.request("correct", session=word["session"], id=word["id"], text="hellish")
+        report = daemon.run("doctor", "--report").stdout
+    needed = ["numba 0.", "Linux ", "056a:0357", intuos[3].hex(), "writing.mode = 'hold'"]
+    assert all(each in report for each in [*needed, "state: ready", "ok     model", "~/config"])
+    private = [
+        "Bound-text",
+        "Ownword",
+        "Claimant",
+        "Before-the",
+        "hellish",
+        word["text"],
+        str(home),
+    ]
+    assert [each for each in private if each in report] == []

@@ -33,7 +33,7 @@ def shared():
 
 
 @pytest.fixture
-def desk(shared):
+def scene(shared):
     """A testbed with nothing plugged in, and a daemon that has been told to write."""
     bed, daemon = shared
     daemon.request("resume")
@@ -71,8 +71,8 @@ def intuos_report(x, y, flags):
     )
 
 
-def test_a_hid_pen_is_opened_once_and_only_its_pointer_is_grabbed(desk, intuos):
-    bed, daemon = desk
+def test_a_hid_pen_is_opened_once_and_only_its_pointer_is_grabbed(scene, intuos):
+    bed, daemon = scene
     nodes = bed.plug(*intuos, inputs=["Pen", "Finger", "Keyboard"])
     name = f"hid:{nodes['hid']}"
     wait_state(daemon, name, "writing")
@@ -89,8 +89,8 @@ def test_a_hid_pen_is_opened_once_and_only_its_pointer_is_grabbed(desk, intuos):
     assert sources(daemon)[name]["state"] == "pointer"
 
 
-def test_an_opaque_tablet_is_read_by_evdev_and_its_eraser_does_not_write(desk):
-    bed, daemon = desk
+def test_an_opaque_tablet_is_read_by_evdev_and_its_eraser_does_not_write(scene):
+    bed, daemon = scene
     node = bed.plug(*BAMBOO, inputs=["Finger", "Pen"])["Pen"]
     wait_state(daemon, f"evdev:{node}", "writing")
     client = daemon.client("ink")
@@ -100,8 +100,8 @@ def test_an_opaque_tablet_is_read_by_evdev_and_its_eraser_does_not_write(desk):
     assert next_trace(client) == (LINE_INK, True)
 
 
-def test_the_preview_does_not_wait_until_a_lift_is_known_to_be_no_bounce(desk):
-    bed, daemon = desk
+def test_the_preview_does_not_wait_until_a_lift_is_known_to_be_no_bounce(scene):
+    bed, daemon = scene
     nodes = bed.plug(*BAMBOO)
     wait_state(daemon, f"evdev:{nodes['Pen']}", "writing")
     client = daemon.client("ink", "preview")
@@ -115,8 +115,8 @@ def test_the_preview_does_not_wait_until_a_lift_is_known_to_be_no_bounce(desk):
     assert events[-2]["type"] == "preview"
 
 
-def test_after_dropped_events_the_kernel_is_asked_for_the_state(desk):
-    bed, daemon = desk
+def test_after_dropped_events_the_kernel_is_asked_for_the_state(scene):
+    bed, daemon = scene
     node = bed.plug(*BAMBOO)["Pen"]
     wait_state(daemon, f"evdev:{node}", "writing")
     client = daemon.client("ink")
@@ -128,8 +128,8 @@ def test_after_dropped_events_the_kernel_is_asked_for_the_state(desk):
     assert [pressure for *_, pressure in next_trace(client)[0]] == [0]
 
 
-def test_unplugging_in_mid_word_publishes_the_word(desk):
-    bed, daemon = desk
+def test_unplugging_in_mid_word_publishes_the_word(scene):
+    bed, daemon = scene
     nodes = bed.plug(*BAMBOO)
     wait_state(daemon, f"evdev:{nodes['Pen']}", "writing")
     ink, text = daemon.client("ink"), daemon.client("text")
@@ -142,8 +142,8 @@ def test_unplugging_in_mid_word_publishes_the_word(desk):
     wait_state(daemon, f"evdev:{again}", "writing")
 
 
-def test_rights_decide_the_way_and_may_come_late(desk, intuos):
-    bed, daemon = desk
+def test_rights_decide_the_way_and_may_come_late(scene, intuos):
+    bed, daemon = scene
     daemon.process.send_signal(
         signal.SIGSTOP
     )  # stopped, so that it cannot see the nodes before they are shut
@@ -158,8 +158,39 @@ def test_rights_decide_the_way_and_may_come_late(desk, intuos):
     assert len(sources(daemon)) == 1
 
 
-def test_auto_leaves_mice_and_ignored_pens_alone_and_prefers_evdev_for_huion(desk, descriptors):
-    bed, daemon = desk
+def test_a_pen_is_closed_when_its_rights_go_and_returns_as_the_pointer(scene):
+    bed, daemon = scene
+    node = bed.plug(*BAMBOO)["Pen"]
+    wait_state(daemon, f"evdev:{node}", "writing")
+    bed.allow(node, False)
+    bed.wait(node, grabbed=False, open=0)
+    wait_state(daemon, f"evdev:{node}", "failed")
+    bed.allow(node, True)
+    wait_state(daemon, f"evdev:{node}", "pointer")
+
+
+def test_the_desktop_is_told_of_a_pen_that_came_into_range_during_the_grab(scene):
+    bed, daemon = scene
+    node = bed.plug(*BAMBOO)["Pen"]
+    wait_state(daemon, f"evdev:{node}", "writing")
+    bed.emit(node, {PEN: 1}, *CLICKS)
+    bed.wait(node, grabbed=False, injected=[[PEN, 0, True], [PEN, 1, False]])
+
+
+def test_a_side_button_that_poses_as_the_eraser_toggles_and_erases_nothing(scene):
+    bed, daemon = scene
+    node = bed.plug("XP-Pen Artist 24 Pro", 0x28BD, 0x92D, OPAQUE)["Pen"]
+    wait_state(daemon, f"evdev:{node}", "writing")
+    client = daemon.client("ink")
+    click = [{PEN: 0}, {RUBBER: 1, TOUCH: 1}, {0: 1210}, {TOUCH: 0}, {RUBBER: 0}, {PEN: 1}]
+    bed.emit(node, {PEN: 1}, *click, *LINE)
+    assert next_trace(client) == (LINE_INK, False)
+    bed.emit(node, *[{}] * 8, *click, *click)
+    wait_state(daemon, f"evdev:{node}", "pointer")
+
+
+def test_auto_leaves_mice_and_ignored_pens_alone_and_prefers_evdev_for_huion(scene, descriptors):
+    bed, daemon = scene
     mouse = bed.plug("QEMU Tablet", 0x627, 1, OPAQUE, inputs=["Mouse"])["Mouse"]
     unwanted = bed.plug("Unwanted", 0x56A, 1, OPAQUE)["Pen"]
     huion = bed.plug("Huion", 0x256C, 0x6D, bytes.fromhex(descriptors[151]["hex"]))["Pen"]

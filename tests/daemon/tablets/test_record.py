@@ -11,7 +11,7 @@ from pend.core.errors import PendError
 from pend.formats.files import read_ink
 from pend.motor.synthesis import write
 from tests.daemon.tablets.test_hotplug import BAMBOO, LINE, intuos_report, wait_state
-from tests.support.daemon import PEND, Daemon, wait_for
+from tests.support.daemon import PEND, Daemon, events_until, rows_of, wait_for, words_of
 from tests.support.tablet_firmware import poses_of
 from tests.support.tablets import SimulatedTablet
 from tests.support.testbed import PEN
@@ -86,3 +86,17 @@ def test_hid_and_evdev_captures_are_in_their_usual_formats(home, bed, intuos):
                 assert traces_in(path)[0][:, :2].tolist() == [[10, 20], [11, 20], [12, 20]]
     assert "\nR: 949 05 01" in (home / "pen.hid").read_text()
     assert "\nA: 00 0 22400 0 0 100\n" in (home / "pen.events").read_text()
+
+
+def test_the_eraser_is_recorded_and_played_again(home):
+    path, ink = home / "ink.jsonl", write("hello")
+    rub = [[x, y, None, pressure] for x, y, _, pressure in rows_of(ink)[-12:]]
+    with Daemon() as daemon:
+        with recorder(daemon.env, path):
+            daemon.play(ink, end=False)
+            daemon.request("ink", source="test", samples=rub, erase=True, end=True)
+            wait_for(lambda: "erasures" in path.read_text())
+        client = daemon.client("text")
+        assert daemon.run("replay", path, "--speed", "0").returncode == 0
+        events = events_until(client, daemon.request("status")["text_seq"])
+    assert events[-1]["shape"] == "eraser" and events[0]["text"] and not words_of(events)

@@ -1,5 +1,6 @@
 """The screen lock, sleep and notices, on real buses with a simulated desktop and logind."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -17,12 +18,15 @@ from jeepney import (
 )
 from jeepney.io.blocking import open_dbus_connection
 
+from pend.daemon.tablets.seat import AWAY, LOCKED, Seat, seat_of
+from tests.daemon.tablets.test_hotplug import BAMBOO, CLICKS, wait_state
 from tests.support.daemon import Daemon, wait_for
 from tests.support.tablet_firmware import Pose
 from tests.support.tablets import SimulatedTablet
-from tests.support.testbed import need
+from tests.support.testbed import PEN, need
 
-SESSION = "/org/freedesktop/login1/session/_32"
+SESSION = "/org/freedesktop/login1/session/_3"
+TYPES = {bool: "b", str: "s", tuple: "(uo)"}
 # A test cannot suspend the machine, so the daemon's boot clock is pushed on by a file.
 SLEEPER = """
 import os, sys, time
@@ -32,6 +36,11 @@ slept = lambda: 60 * os.path.exists(os.environ["SLEPT"])
 time.clock_gettime = lambda clock: real(clock) + slept() * (clock == time.CLOCK_BOOTTIME)
 sys.exit(main())
 """
+
+
+def session(name, other=False, **facts):
+    usual = {"Active": True, "State": "active", "Class": "user", "Type": "wayland"}
+    return usual | {"Id": name, "User": (os.getuid() + other, "/")} | facts
 
 
 class Desktop:
@@ -44,7 +53,7 @@ class Desktop:
         bus = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE))
         stack.callback(bus.terminate)
         bus.stdout.readline()
-        self.facts = {"LockedHint": True, "Active": True}
+        self.sessions = {"2": session("2", LockedHint=True)}
         self.notices = []
         self._connection = stack.enter_context(open_dbus_connection(self.address))
         for name in ("org.freedesktop.login1", "org.freedesktop.Notifications"):
@@ -52,9 +61,11 @@ class Desktop:
         threading.Thread(target=self._serve, daemon=True).start()
 
     def change(self, **facts):
-        self.facts |= facts
-        changed = {name: ("b", value) for name, value in facts.items()}
-        body = ("org.freedesktop.login1.Session", changed, [])
+        self.seat(self.sessions["2"] | facts)
+
+    def seat(self, *sessions):
+        self.sessions = {each["Id"]: each for each in sessions}
+        body = ("org.freedesktop.login1.Session", {}, [])
         self.signal(SESSION, "org.freedesktop.DBus.Properties.PropertiesChanged", "sa{sv}as", *body)
 
     def signal(self, path, name, signature, *body):
@@ -71,10 +82,13 @@ class Desktop:
                 if call.header.fields[HeaderFields.member] == "Notify":
                     self.notices.append(call.body[3])
                     answer = "u", (7,)
-                elif call.body[1] == "Display":
-                    answer = "v", (("(so)", ("2", SESSION)),)
+                elif call.header.fields[HeaderFields.member] == "ListSessions":
+                    rows = [(name, 0, "", "seat0", f"{SESSION}{name}") for name in self.sessions]
+                    answer = "a(susso)", (rows,)
                 else:
-                    answer = "v", (("b", self.facts[call.body[1]]),)
+                    name = call.header.fields[HeaderFields.path].removeprefix(SESSION)
+                    facts = self.sessions.get(name, {}).items()
+                    answer = "a{sv}", ({key: (TYPES[type(fact)], fact) for key, fact in facts},)
                 self._connection.send(new_method_return(call, *answer))
 
 
@@ -150,3 +164,52 @@ def test_after_sleep_a_tablet_that_lost_its_settings_is_set_up_again(scene):
         "/org/freedesktop/login1", "org.freedesktop.login1.Manager.PrepareForSleep", "b", False
     )
     wait_for(lambda: tablet.firmware.streaming)
+
+
+@pytest.mark.parametrize(
+    ("sessions", "seat"),
+    [
+        ([], Seat()),
+        ([session("1")], Seat("1")),
+        ([session("1", LockedHint=True)], Seat("1", hold=LOCKED)),
+        ([session("1", State="closing")], Seat()),
+        ([session("1", Active=False), session("2", other=True)], Seat(None, "user", AWAY)),
+        ([session("1", Active=False), session("2", Type="tty")], Seat("2", hold=AWAY)),
+        ([session("1", Active=False, Type="tty"), session("2")], Seat("2")),
+        ([session("c1", other=True, Class="greeter")], Seat(other="greeter")),
+    ],
+)
+def test_who_has_the_seat(sessions, seat):
+    assert seat_of(sessions, os.getuid()) == seat
+
+
+def test_after_a_logout_nothing_is_open_and_the_next_login_begins_as_the_pointer(bed, home):
+    node = bed.plug(*BAMBOO)["Pen"]
+    pen = f"evdev:{node}"
+    with ExitStack() as stack:
+        desktop = Desktop(home, stack)
+        desktop.seat(session("1"))
+        serial = stack.enter_context(SimulatedTablet("isdv4", home)).source
+        env = bed.env | {"DBUS_SYSTEM_BUS_ADDRESS": desktop.address}
+        daemon = stack.enter_context(Daemon("--source", "auto", "--source", serial, env=env))
+        desktop.seat(session("1", LockedHint=True))
+        wait_holds(daemon, LOCKED)
+        desktop.seat(session("1"))
+        wait_holds(daemon)
+        daemon.request("resume")
+        bed.wait(node, grabbed=True)
+
+        # The rights stay here, as they do for a member of the group `input`.
+        desktop.seat(session("1", State="closing"))
+        bed.wait(node, grabbed=False, open=0)
+        wait_state(daemon, pen, "away")
+        wait_state(daemon, serial, "writing")
+        desktop.seat(session("3", other=True))
+        wait_state(daemon, serial, "away")
+        assert not daemon.request("resume")["writing"]
+
+        desktop.seat(session("4"))
+        wait_state(daemon, serial, "writing")
+        wait_state(daemon, pen, "pointer")
+        bed.emit(node, {PEN: 1}, *CLICKS)
+        wait_state(daemon, pen, "writing")
