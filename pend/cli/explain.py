@@ -19,7 +19,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     which = parser.add_mutually_exclusive_group().add_argument
     which("--nth", type=positive, metavar="N", help="its Nth word (default: the first few)")
     which("--word", action="store_true", help="take the piece as one word")
-    add("--language", metavar="L", help="en, nl, fr, de, or one that you added")
+    add("--language", metavar="L", help="one that `pend language` lists, or several: de+en")
     add_reader_option(parser)
     add("--profile", type=Path, metavar="DIR", help="this writer's profile")
 

@@ -1,4 +1,4 @@
-"""Lists the languages, or adds one from a word list."""
+"""Lists the languages, switches the running daemon to one, or adds one from a word list."""
 
 import argparse
 import sys
@@ -10,6 +10,8 @@ from pend.core.errors import PendError
 def arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action")
     actions.add_parser("list", help="print the languages (the default)")
+    using = actions.add_parser("use", help="switch the running daemon")
+    using.add_argument("name", metavar="L", help="one language, or several as in de+en")
     adding = actions.add_parser("add", help="make a language from a word list")
     removing = actions.add_parser("remove", help="remove a language that you added")
     for action in (adding, removing):
@@ -20,6 +22,11 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    if args.action == "use":
+        from pend.cli.switching import request
+
+        print(request("language", language=args.name)["language"])
+        return
     from pend.formats.word_lists import read_lines
     from pend.text.catalog import installed, own_path
     from pend.text.from_list import make_language

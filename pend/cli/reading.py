@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pend.cli.options import add_reader_option
+from pend.core.protocol import MODES
 from pend.formats.word_lists import read_words
 
 if TYPE_CHECKING:
@@ -22,8 +23,9 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--top", type=positive, metavar="N", help="give N alternatives for each word")
     add("--lexicon", type=Path, metavar="F", help="only the words in F, one a line")
     add("--alphabet", metavar="CHARS", help="only these characters")
-    add("--language", metavar="L", help="en, nl, fr, de, or one that you added")
+    add("--language", metavar="L", help="one that `pend language` lists, or several: de+en")
     add_reader_option(parser)
+    add("--mode", choices=MODES, default=MODES[0], metavar="M", help=", ".join(MODES))
     add("--profile", type=Path, metavar="DIR", help="this writer's profile")
     add("--model", type=Path, metavar="F", help="weights from `pend train`")
     add("--gestures", action=argparse.BooleanOptionalAction, help="default: on, but not in notes")
@@ -49,6 +51,7 @@ def make_recognizer(args: argparse.Namespace) -> "Recognizer":
         gestures=args.gestures,
         model=args.model,
         reader=args.reader,
+        mode=args.mode,
     )
     recognizer.warm_up()
     return recognizer

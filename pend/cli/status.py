@@ -1,5 +1,6 @@
 """Says what the daemon is doing. Exits with 0 only if it is ready, paused or not."""
 
+from pend.core.protocol import MODES
 import argparse
 
 from pend.cli.display import one_line, state_line
@@ -22,8 +23,8 @@ def run(args: argparse.Namespace) -> int:
     else:
         progress = status.get("progress")
         print(state_line(status) + (f": compiling, {progress:.0%}" if progress else ""))
-        for key in ("language", "target"):
-            if status[key]:
+        for key in ("language", "mode", "target"):
+            if status.get(key) not in (None, MODES[0]):
                 print(f"{key}: {one_line(status[key])}")
         for source in status["sources"]:
             details = (

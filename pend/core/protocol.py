@@ -12,6 +12,9 @@ VERSION = 1
 MESSAGE_BYTES = 4 << 20
 """The largest request that the daemon reads."""
 
+MODES = ("text", "code", "number", "address")
+"""What is being written; the first is the default."""
+
 Message = dict[str, Any]
 
 _SOCKET_PATH_BYTES = 107

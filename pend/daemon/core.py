@@ -212,6 +212,7 @@ class Daemon:
             "target": self.transcript.target,
             "field": self.transcript.field,
             "language": self.recognizer.language if self.loaded else None,
+            "mode": self.transcript.mode(),
             "text_seq": self.events.seq["text"],
         }
 

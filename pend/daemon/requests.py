@@ -10,7 +10,7 @@ import numpy as np
 
 from pend.core.errors import PendError
 from pend.core.ink import Samples
-from pend.core.protocol import MESSAGE_BYTES, VERSION, Message
+from pend.core.protocol import MESSAGE_BYTES, MODES, VERSION, Message
 from pend.daemon import limits
 
 Row = tuple[float, float, float, float]
@@ -55,6 +55,11 @@ class Request:
         if not 0 <= value <= most:
             _must_be(key, f"from 0 to {most:g}")
         return value
+
+    def mode(self) -> str:
+        if (mode := self.text("mode")) not in MODES:
+            raise Refusal("bad_request", f"`mode` must be one of {', '.join(MODES)}")
+        return mode
 
     def flag(self, key: str, default: bool = False) -> bool:
         return bool(self._value(key, (bool,), "true or false", default))

@@ -277,7 +277,10 @@ class Source:
 
     def _new_pipeline(self) -> "Pipeline":
         self._pipeline = self._daemon.recognizer.pipeline(
-            self._transcript.ids, gestures=self._gestures, history=self._transcript.history
+            self._transcript.ids,
+            gestures=self._gestures,
+            history=self._transcript.history,
+            mode=self._transcript.mode,
         )
         if self._transcript.context is not None:
             self._pipeline.set_context(self._transcript.context)

@@ -5,7 +5,7 @@ from itertools import count
 
 from pend.core.events import Event, Word
 from pend.core.ink import Ink
-from pend.core.protocol import Message
+from pend.core.protocol import MODES, Message
 from pend.daemon import limits
 from pend.daemon.publisher import Publisher
 from pend.shapes.history import History
@@ -20,14 +20,22 @@ class Transcript:
         """The text before the cursor, until pend adds to it."""
         self.field: Message | None = None
         """What `pend type` last told of the focused field."""
+        self.default_mode = MODES[0]
+        self.context_mode: str | None = None
+        """What the target has asked for at the cursor."""
         self._unsettled: dict[str, int] = {}
         self.history = History()
         """Shared by all pipelines, so that a gesture reaches the words of an earlier piece."""
         self._recent: OrderedDict[int, tuple[Word, Ink]] = OrderedDict()
         self._recent_samples = 0
 
-    def set_context(self, text: str) -> None:
-        self.context = text
+    def mode(self) -> str:
+        """The user's own choice of a mode other than `text` holds everywhere."""
+        chosen = self.default_mode != MODES[0]
+        return self.default_mode if chosen else self.context_mode or self.default_mode
+
+    def set_context(self, text: str, mode: str | None = None) -> None:
+        self.context, self.context_mode = text, mode
         self.history.set_context(text)
 
     def retarget(self, target: str | None, keep_context: bool) -> None:
@@ -36,7 +44,7 @@ class Transcript:
         if keep_context and self.context is not None:
             self.history.set_context(self.context)
         else:
-            self.context = None
+            self.context = self.context_mode = None
 
     def publish(self, source: str, event: Event, unsettled: int | None = None) -> None:
         """`unsettled` is the id of the source's word that is still likely to be revised."""

@@ -32,7 +32,9 @@ class WordPublisher:
         live: bool = True,
         symbols: Callable[[], Symbols] = Symbols,
         one_word: bool = False,
+        mode: Callable[[], str] = lambda: "text",
     ) -> None:
+        self._mode = mode
         self._reader, self._ids, self.live = reader, ids, live
         self._buffer: WordBuffer | SymbolBuffer = (
             WordBuffer(self._read, symbols)
@@ -111,6 +113,7 @@ class WordPublisher:
     def _read(self, segment: Segment) -> list[WordResult]:
         """Previews, pauses and the settling ask for the same segments, above all for late dots."""
         reader, readings = self._reader(), self._readings
+        segment = segment._replace(mode=self._mode())
         reading = readings.pop((reader, segment), None) or reader.read(segment)
         if any(len(trace.samples) > _LONG_TRACE for trace in segment.traces):
             readings.clear()  # each preview of an endless scribble holds a copy of it

@@ -1,6 +1,6 @@
 """The public way to read ink."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 from itertools import count
@@ -13,6 +13,7 @@ import numpy as np
 from pend.core.errors import PendError
 from pend.core.events import Event, Gesture, Word, final_text, final_words
 from pend.core.ink import Ink
+from pend.core.protocol import MODES
 from pend.core.settings import load_config
 from pend.engine.gestures import GestureDispatcher
 from pend.engine.pipeline import Pipeline
@@ -49,7 +50,7 @@ class Recognizer:
     `language` and `profile` default to the user's own. `lexicon` allows only those words and
     `alphabet` only those characters; `literal` uses no knowledge of the language.
     `gestures` switches them on or off, whatever the settings and the kind of ink say.
-    `reader` defaults to the language's own.
+    `reader` defaults to the language's own. `mode` is `text`, `code`, `number` or `address`.
     """
 
     def __init__(
@@ -64,7 +65,11 @@ class Recognizer:
         gestures: bool | None = None,
         model: str | PathLike[str] | None = None,
         reader: str | None = None,
+        mode: str = "text",
     ) -> None:
+        if mode not in MODES:
+            raise PendError(f"there is no mode {mode!r}; use one of {', '.join(MODES)}")
+        self._mode = mode
         if not 1 <= top <= MOST_ALTERNATIVES:
             raise PendError(f"cannot give {top} alternatives; ask for 1 to {MOST_ALTERNATIVES}")
         words = None if lexicon is None else list(lexicon)
@@ -126,6 +131,7 @@ class Recognizer:
         gestures: bool = True,
         history: History | None = None,
         one_word: bool = False,
+        mode: Callable[[], str] | None = None,
     ) -> Pipeline:
         """A pipeline for one pen. Pipelines that share `ids` never give two words the same id.
 
@@ -133,7 +139,9 @@ class Recognizer:
         It reads with the profile as of the last `watcher.refresh()`.
         """
         ids, watcher = ids or count(1), self.watcher
-        publisher = WordPublisher(lambda: watcher.reader, ids, live, self._symbols, one_word)
+        publisher = WordPublisher(
+            lambda: watcher.reader, ids, live, self._symbols, one_word, mode or (lambda: self._mode)
+        )
         shapes = self._gestures if gestures else NO_GESTURES
         dispatcher = GestureDispatcher(publisher, shapes, self._symbols, history or History(), ids)
         return Pipeline(dispatcher, watcher.base.language.script.right_to_left)

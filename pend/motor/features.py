@@ -12,6 +12,7 @@ import numpy as np
 from pend.core.arrays import Floats, Indices, Singles
 from pend.core.jit import kernel
 from pend.motor.strokes import KNOTS, PEN_UP, Strokes
+from pend.motor.zones import ZONE_FEATURES, fill_zones
 
 _SEGMENTS = KNOTS - 1
 DIRECTIONS = 0  # five pairs: the stroke's own segments
@@ -20,7 +21,9 @@ AFTER = 14  # two pairs: the start of the next
 Y_BEGIN, Y_END, LENGTH, LOOP, LIFTED = range(18, 23)
 DX, DY, BULGE, ADVANCE, GAP, TRACE_LENGTH, TRACE_WIDTH, Y_MIDDLE, SPECK, SIZED = range(23, 33)
 AROUND = 33  # ink in a grid of 5 rows and 3 columns centred on the stroke
-FEATURES = 48
+SHAPE_FEATURES = 48
+"""So many are on the Kohonen map; those of `zones` follow."""
+FEATURES = SHAPE_FEATURES + ZONE_FEATURES
 
 _ROWS, _COLUMNS = 5, 3
 _CELL_HEIGHT, _CELL_WIDTH = 0.7, 0.55
@@ -33,6 +36,7 @@ def features(strokes: Strokes, sized: bool) -> Singles:
     table = np.zeros((len(strokes.trace), FEATURES), np.float32)
     lengths = _shape(strokes.knots, strokes.trace, table)
     _place(strokes.knots, strokes.trace, lengths, table)
+    fill_zones(strokes.knots, strokes.trace, table, SHAPE_FEATURES)
     table[:, SIZED] = sized
     return table
 
@@ -151,7 +155,7 @@ def _place(knots: Floats, trace: Indices, lengths: Floats, table: Singles) -> No
         table[s, Y_BEGIN] = math.asinh(knots[s, 0, 1] - level)
         table[s, Y_END] = math.asinh(knots[s, -1, 1] - level)
         table[s, Y_MIDDLE] = math.asinh(middle[s, 1] - level)
-        for cell in range(AROUND, FEATURES):
+        for cell in range(AROUND, SHAPE_FEATURES):
             # Ink on a cell's very edge can round to a share just below nothing.
             table[s, cell] = 0.7 * math.sqrt(min(max(table[s, cell], 0.0), 4.0))
 

@@ -11,7 +11,7 @@ from pend.motor.features import features
 from pend.motor.lowpass import lowpass
 from pend.motor.normalize import Normalization, WriterState, measure, normalize
 from pend.motor.resample import resample
-from pend.motor.strokes import Strokes, cut
+from pend.motor.strokes import SHARP, Strokes, cut
 from pend.motor.traces import Lifted, TraceSplitter
 from pend.motor.track import Track
 
@@ -43,10 +43,10 @@ def smooth(track: Track) -> Track:
     return lowpass(resample(track))
 
 
-def analyse(track: Track, state: WriterState, fixed: int = 0) -> Movement:
+def analyse(track: Track, state: WriterState, fixed: int = 0, sharp: float = SHARP) -> Movement:
     """The strokes of smooth traces on one line; the first `fixed` traces keep their places."""
     normalization = measure(track, state)
-    strokes = cut(normalize(track, normalization), fixed)
+    strokes = cut(normalize(track, normalization), fixed, sharp)
     return Movement(normalization, strokes, features(strokes, state.size is not None))
 
 

@@ -16,7 +16,7 @@ _STEP = 0.07  # spacing of the points along which minima are sought, in units of
 _MOST_STEPS = 6000
 _REACH = 3  # steps on each side over which the line's turning is measured
 _APART = 5  # steps on each side within which a minimum must be the lowest
-_SHARP = 0.4  # radians; a minimum on a straighter line is a hesitation, not the end of a stroke
+SHARP = 0.4  # radians; a minimum on a straighter line is a hesitation, not the end of a stroke
 _LONGEST = 2.6
 _MOST_TURNING = 3.4
 _LATE_MARGIN = 0.3
@@ -33,13 +33,13 @@ class Strokes(NamedTuple):
     """The row of the track at which each stroke begins."""
 
 
-def cut(track: Track, fixed: int = 0) -> Strokes:
+def cut(track: Track, fixed: int = 0, sharp: float = SHARP) -> Strokes:
     """The strokes, with late dots and bars moved to their letters.
 
     The first `fixed` traces keep their places, and no other is moved among them.
     """
     order = _reading_order(track.points, track.starts, fixed)
-    return Strokes(*_cut(track.points, track.starts, order, MEASURED_SHARE))
+    return Strokes(*_cut(track.points, track.starts, order, sharp))
 
 
 @kernel
@@ -62,7 +62,7 @@ def _reading_order(points: Floats, starts: Indices, fixed: int) -> Indices:
 
 @kernel
 def _cut(
-    points: Floats, starts: Indices, order: Indices, measured: float
+    points: Floats, starts: Indices, order: Indices, sharp: float
 ) -> tuple[Floats, Indices, Indices]:
     paths = [_walk(points, starts[k], starts[k + 1]) for k in order]
     room = 0
@@ -82,7 +82,7 @@ def _cut(
                     )
             trace[count], sample[count] = PEN_UP, starts[order[place]]
             count += 1
-        ends = _stroke_ends(path, measured)
+        ends = _stroke_ends(path, sharp)
         for s in range(len(ends) - 1):
             for knot in range(KNOTS):
                 at = ends[s] + (ends[s + 1] - ends[s]) * knot / (KNOTS - 1)
@@ -120,7 +120,7 @@ def _walk(points: Floats, first: int, end: int) -> Floats:
 
 
 @kernel
-def _stroke_ends(path: Floats, measured: float) -> Indices:
+def _stroke_ends(path: Floats, sharp: float) -> Indices:
     last = len(path) - 1
     turn, slowness = np.zeros(last + 1), np.zeros(last + 1)
     for i in range(2, last - 1):
@@ -128,13 +128,13 @@ def _stroke_ends(path: Floats, measured: float) -> Indices:
         ax, ay = path[i, 0] - path[before, 0], path[i, 1] - path[before, 1]
         bx, by = path[after, 0] - path[i, 0], path[after, 1] - path[i, 1]
         turn[i] = math.atan2(abs(ax * by - ay * bx), ax * bx + ay * by)
-        slowness[i] = measured * math.log(path[i + 1, 2] - path[i - 1, 2] + 1e-9) + 100.0
-        slowness[i] += (1 - measured) * math.log(turn[i] + 0.05) / 3
+        slowness[i] = MEASURED_SHARE * math.log(path[i + 1, 2] - path[i - 1, 2] + 1e-9) + 100.0
+        slowness[i] += (1 - MEASURED_SHARE) * math.log(turn[i] + 0.05) / 3
 
     ends = np.zeros(last + 2, np.int64)
     count = 1
     for i in range(1, last + 1):
-        lowest = i == last or turn[i] > _SHARP
+        lowest = i == last or turn[i] > sharp
         if lowest and i < last:
             for j in range(max(i - _APART, 0), min(i + _APART, last) + 1):
                 lowest &= slowness[j] < slowness[i] + (1e-9 if j >= i else -1e-9)

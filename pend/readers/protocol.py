@@ -33,6 +33,8 @@ class Segment(NamedTuple):
     lead_in: tuple[SmoothedTrace, ...] = ()
     """The end of the word before. It is not read again, but shows the size and the baseline."""
     one_word: bool = False
+    mode: str = "text"
+    """`Language.in_mode` gives the language for it."""
 
 
 class WordResult(NamedTuple):
@@ -49,7 +51,7 @@ class WordResult(NamedTuple):
         language: Language,
     ) -> "WordResult":
         """The first of the `alternatives`, read from `traces` after the text `context`."""
-        text, confidence = alternatives[0]
+        (text, confidence), spelling = alternatives[0], language.orthography
         word = Word(
             text,
             literal,
@@ -57,7 +59,7 @@ class WordResult(NamedTuple):
             alternatives,
             box=_box(np.concatenate([trace.samples for trace in traces], dtype=np.float64)),
             traces=tuple(sorted(trace.number for trace in traces)),
-            space_before=needs_space(context, text, language.orthography.spaced_signs),
+            space_before=spelling.has_spaces and needs_space(context, text, spelling.spaced_signs),
         )
         return cls(word, traces)
 

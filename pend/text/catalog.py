@@ -27,6 +27,17 @@ def own_path(name: str) -> Path:
 
 
 def load_language(name: str) -> Language:
+    """`de+en` is German with English mixed in."""
+    main, *others = dict.fromkeys(_one_language(part.strip()) for part in name.split("+"))
+    for other in others:
+        if other.script.name != main.script.name:
+            raise PendError(
+                f"{main.name!r} and {other.name!r} are written in different scripts; choose one"
+            )
+    return main.mixed_with(others) if others else main
+
+
+def _one_language(name: str) -> Language:
     known = installed()
     if name not in known:
         # Settings and other programs also write `FR`, `de_DE` or `pt-BR`.

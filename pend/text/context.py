@@ -14,8 +14,9 @@ ENGLISH_CASES = (
     (-1.2, 1.7, 0.3, 0.0, 0.0),
     (-0.1, 0.6, 0.3, 0.5, 0.5),
 )
-_SENTENCE_END = re.compile(r"[.?!][\"')\]]*$")
-_CLOSING = re.compile(r"[,.;:!?)\]}]+[\"']?$|,")
+NO_CASES = ((0.0,) * 5,) * 7
+_SENTENCE_END = re.compile(r"[.?!][\"')\]»]*$")
+_CLOSING = re.compile(r"[,.;:!?)\]}،؛؟]+[\"']?$|,")
 
 
 def kind_and_role(word: str) -> tuple[int, int]:
@@ -42,7 +43,7 @@ def needs_space(text: str, word: str, spaced_signs: str = "") -> bool:
 
 
 def _kind(word: str) -> int:
-    core = word.lstrip("\"'([{$#")
+    core = word.lstrip("\"'([{$#€£«„¿¡")
     if core[:1].isdigit():
         return _NUMBER
     if core[:1].isupper():

@@ -1,5 +1,6 @@
 """How runs of letters, digits and signs follow each other in a word: `W@W.W`, `(W),` or `9.99`."""
 
+import string
 from collections.abc import Iterable
 from itertools import groupby
 from typing import NamedTuple
@@ -13,6 +14,7 @@ EDGE, RUN, DIGIT = range(3)
 """The first symbols; each sign that the model knows has one after them."""
 
 _ORDER = 3
+_SIGNS = string.punctuation + "€£¥¢§°½×÷±¿¡©«»„²→"
 _SURPRISE = 0.01  # the share that is kept for any symbol at all
 _RARE_SIGN = "#"  # a sign that the model does not know is taken to behave like this one
 
@@ -23,7 +25,7 @@ class FormModel(NamedTuple):
     """Log-probabilities by the two symbols before, as one number, and the next one."""
 
     @classmethod
-    def of(cls, words: Iterable[str], signs: str) -> "FormModel":
+    def of(cls, words: Iterable[str], signs: str = _SIGNS) -> "FormModel":
         """Counts running text. `signs` must include `#`."""
         symbols = []
         for word in words:

@@ -10,23 +10,16 @@ import numpy as np
 
 from pend.core.arrays import Arrays, Floats, array_text, load_arrays, save_arrays, text_array
 from pend.core.errors import PendError
-from pend.text.context import ENGLISH_CASES
+from pend.text.bigrams import Bigrams
 from pend.text.forms import FormModel
 from pend.text.lexicon import Bytes
-from pend.text.path import Bigrams
-from pend.text.script import Script, version_1_script
+from pend.text.orthography import Orthography
+from pend.text.script import Script, shipped_script, version_1_script
+from pend.text.sentence_model import SentenceModel
 
 VERSION = 2
+_SENTENCES = "sentences_"
 _CURE = "make it again with `pend language add`"
-
-
-@dataclass(frozen=True)
-class Orthography:
-    compounding: float = -6.0
-    """The log-probability that a word runs straight on into another."""
-    spaced_signs: str = ""
-    """Closing signs that take a space before them, as `?` does in French."""
-    cases: Sequence[Sequence[float]] = ENGLISH_CASES
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +34,19 @@ class LanguageFile:
     bigrams: Bigrams = field(default_factory=Bigrams.none)
     orthography: Orthography = field(default_factory=Orthography)
     reader: str = "network"
+    slurs: Sequence[str] = ()
+    sentences: SentenceModel | None = None
 
     def save(self, path: Path) -> None:
         rarity = np.rint(-10 * np.log(self.shares / self.shares.sum()))
-        header = {"reader": self.reader, "signs": self.forms.signs, **asdict(self.orthography)}
+        header: dict[str, object] = {
+            "reader": self.reader,
+            "signs": self.forms.signs,
+            "slurs": self.slurs,
+        }
+        header |= asdict(self.orthography)
         bigrams = self.bigrams
-        arrays = {
+        arrays: Arrays = {
             "script": text_array(self.script.to_json()),
             "header": text_array(json.dumps(header)),
             "words": text_array("\n".join(self.words)),
@@ -58,6 +58,8 @@ class LanguageFile:
             "bonus": np.rint(8 * bigrams.bonus).clip(-127, 127).astype(np.int8),
             "otherwise": np.rint(8 * bigrams.otherwise).clip(-127, 127).astype(np.int8),
         }
+        if self.sentences:
+            arrays |= {_SENTENCES + name: array for name, array in self.sentences.arrays.items()}
         path.parent.mkdir(parents=True, exist_ok=True)
         save_arrays(path, VERSION, arrays)
 
@@ -72,13 +74,16 @@ class LanguageFile:
     @classmethod
     def _of(cls, arrays: Arrays) -> "LanguageFile":
         header = json.loads(array_text(arrays["header"]))
-        reader, signs = header.pop("reader"), header.pop("signs")
+        reader, signs, slurs = header.pop("reader"), header.pop("signs"), header.pop("slurs", ())
+        sentences = {
+            k.removeprefix(_SENTENCES): a for k, a in arrays.items() if k.startswith(_SENTENCES)
+        }
         words = array_text(arrays["words"]).split("\n")
         if not len(words) == len(arrays["rarity"]) == len(arrays["case"]):
             raise ValueError("the arrays do not match")
         bigrams = Bigrams(
             np.concatenate([[0], arrays["followers"].cumsum(dtype=np.int64)]),
-            arrays["following_steps"].cumsum(dtype=np.int64),
+            arrays["following_steps"].cumsum(dtype=np.int32),
             (arrays["bonus"] / 8).astype(np.float32),
             (arrays["otherwise"] / 8).astype(np.float32),
         )
@@ -91,6 +96,8 @@ class LanguageFile:
             bigrams,
             Orthography(**header),
             reader,
+            slurs,
+            SentenceModel(sentences) if sentences else None,
         )
 
 
@@ -107,7 +114,7 @@ def _from_version_1(arrays: Arrays, name: str) -> Arrays:
         "spaced_signs": ";:!?" if name == "fr" else "",
     }
     return arrays | {
-        "script": text_array(script.to_json()),
+        "script": text_array(shipped_script("latin").to_json()),
         "header": text_array(json.dumps(header)),
         "words": text_array("\n".join(words)),
     }

@@ -65,6 +65,10 @@ class Script:
             return text
         return unicodedata.normalize("NFC", text).translate(self._spellings)
 
+    def folded(self, text: str) -> str:
+        """The spelling, with look-alikes also for the characters that have a label of their own."""
+        return "".join(self.look_alikes.get(label, label) for label in self.spelling(text))
+
     def missing(self, text: str) -> set[str]:
         """The characters of the spelling that have no label."""
         return set(self.spelling(text)).difference(self.number)

@@ -126,7 +126,7 @@ def test_features_of_a_stem_under_a_dot():
     assert np.sinh([stem[f.LENGTH], stem[f.DY], lifted[f.DY]]) == pytest.approx([1, 1, -1.9])
     assert np.sinh(stem[f.Y_END]) - np.sinh(stem[f.Y_BEGIN]) == pytest.approx(1)
     assert (stem[f.LIFTED], lifted[f.LIFTED], dot[f.SPECK]) == (0, 2, 1)
-    assert stem[f.AROUND :].reshape(5, 3).argmax() == 1
+    assert stem[f.AROUND : f.SHAPE_FEATURES].reshape(5, 3).argmax() == 1
 
 
 def test_a_loop_has_an_area_and_a_cusp_has_none():

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -14,17 +15,19 @@ from pend.readers.lattice.tuning import Tuning
 from pend.text.catalog import load_language
 from pend.text.context import needs_space
 from pend.text.forms import EDGE, RUN
-from pend.text.language_file import Orthography
 from pend.text.lexicon import NONE, Lexicon
 from pend.text.ngrams import next_letter
-from pend.text.path import best_path
+from pend.text.orthography import Orthography
+from pend.text.path import best_path, links_of
 from tests.support.lattices import LATIN, lattice, paths, random_lattice, strokes
 
 
-def read(*frames, language="en", own=(), context="", **options):
+def read(*frames, language="en", own=(), context="", mode="text", **options):
     decoder = WordDecoder(LATIN, load_language(language).with_own(own), **options)
     table = lattice(*frames)
-    return " ".join(f.alternatives[0].text for f in decoder.decode(table, strokes(table), context))
+    return " ".join(
+        f.alternatives[0].text for f in decoder.decode(table, strokes(table), context, mode=mode)
+    )
 
 
 def either(likelier, other):
@@ -35,7 +38,7 @@ def either(likelier, other):
 def test_without_a_language_the_search_sums_all_paths(seed):
     frames = random_lattice(seed, length=5)
     sums = {text: logsumexp(scores) for text, scores in paths(frames).items() if text}
-    plain = Tuning(weight=0.0, per_letter=0.0, beam=400, margin=50.0)
+    plain = Tuning(beam=400, margin=50.0).literal
     guesses = search(frames, LATIN, load_language("en"), plain, 5)
     assert [guess.labels for guess in guesses] == sorted(sums, key=sums.get, reverse=True)[:5]
     assert [g.score for g in guesses] == pytest.approx([sums[g.labels] for g in guesses], abs=1e-3)
@@ -79,7 +82,7 @@ def test_with_a_language_the_search_adds_the_prior_of_each_spelling(seed):
     frames, english = random_lattice(seed, "aet", length=5), load_language("en")
     lexicon = Lexicon.empty().with_own(["at", "ate", "eat", "tea", "tee"], LATIN)
     language = replace(english, lexicon=lexicon, orthography=Orthography(compounding=-1e3))
-    tuning = Tuning(beam=400, margin=50.0)
+    tuning = Tuning(beam=400, margin=50.0, clear=0.0, other_case=-100.0)
     plain = {
         text: logsumexp(scores)
         + tuning.weight * plain_prior(text, language, tuning)
@@ -94,32 +97,35 @@ def test_with_a_language_the_search_adds_the_prior_of_each_spelling(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_best_path_and_the_chances_are_those_of_all_readings(seed):
-    random, english = np.random.default_rng(seed), load_language("en")
-    starts, following, bonus, otherwise = english.bigrams
-    entries = [-1, *(english.entry(w) for w in ("of", "the", "new", "york", "zebra"))]
-    runs = [(-1, -1), *[(0, 2), (0, 5), (3, 5), (0, 9), (3, 9), (6, 9)] * 2]
-    runs.sort(key=lambda run: run[1])
-    rows = [(*run, *random.choice(entries, 2), *random.integers(5, size=2)) for run in runs]
-    scores, cases = random.normal(size=len(rows)), random.normal(size=(5, 5))
-
-    def link(one, other):
-        own = slice(starts[one[3]], starts[one[3] + 1])
-        listed = dict(zip(following[own], bonus[own], strict=True))
-        bigram = listed.get(other[2], otherwise[one[3]]) if one[3] >= 0 else 0
-        return 0.5 * bigram + cases[one[5], other[4]]
+    runs = sorted(
+        [(-1, -1), *[(0, 2), (0, 5), (3, 5), (0, 9), (3, 9), (6, 9)] * 2], key=lambda r: r[1]
+    )
+    gains = np.random.default_rng(seed).normal(size=(len(runs),) * 2)
 
     def readings(i):
-        if rows[i][1] == 9:
+        if runs[i][1] == 9:
             yield (), 0.0
-        for j in (j for j, row in enumerate(rows) if row[0] == rows[i][1] + 1):
+        for j in (j for j, run in enumerate(runs) if run[0] == runs[i][1] + 1):
             for rest, score in readings(j):
-                yield (j, *rest), link(rows[i], rows[j]) + scores[j] + score
+                yield (j, *rest), gains[i, j] + score
 
-    every = dict(readings(0))
-    path, chances = best_path(np.array(rows), scores, english.bigrams, 0.5, cases, 2.0)
+    every, (firsts, ends) = dict(readings(0)), np.array(runs).T.copy()
+    links = links_of(firsts, ends)
+    path, chances, _ = best_path(links, gains[*links.T], ends, 2.0)
     assert tuple(path) == max(every, key=every.get)
-    mass = [sum(np.exp(s / 2) for r, s in every.items() if j in (0, *r)) for j in range(len(rows))]
+    mass = [sum(np.exp(s / 2) for r, s in every.items() if j in (0, *r)) for j in range(len(runs))]
     assert chances == pytest.approx(np.array(mass) / mass[0], rel=1e-4)
+
+
+def test_a_bigram_is_looked_up_or_else_backed_off():
+    english = load_language("en")
+    starts, following, bonus, otherwise = english.bigrams
+    entries = [-1, *(english.entry(word) for word in ("of", "the", "new", "york", "zebra"))]
+    for one, other in product(entries, repeat=2):
+        own = slice(starts[one], starts[one + 1])
+        plain = dict(zip(following[own], bonus[own], strict=True)).get(other, otherwise[one])
+        found = english.bigrams.scores(np.array([one]), np.array([other]))
+        assert found == pytest.approx([plain if one >= 0 else 0])
 
 
 def test_the_lexicon_decides_a_doubtful_letter():
@@ -130,6 +136,39 @@ def test_the_lexicon_decides_a_doubtful_letter():
 @pytest.mark.parametrize("text", ["Xylqo", "x86_64", "a.b@example.org", "/usr/bin", "$1,250.00"])
 def test_the_lexicon_never_rules(text):
     assert read(text) == text
+
+
+def test_clear_ink_wins_over_the_lexicon_and_doubtful_ink_does_not():
+    assert read("hou", {"z": 0.998, "s": 0.002}, "e") == "houze"
+    assert read("hou", {"z": 0.7, "s": 0.3}, "e") == "house"
+
+
+def test_a_letter_in_the_shape_of_its_other_case_follows_the_word():
+    assert read("T", "R", {"e": 0.99, "E": 0.001}, "ASUR", {"y": 0.99, "Y": 0.001}) == "TREASURY"
+
+
+@pytest.mark.parametrize(
+    ("frames", "mode", "text"),
+    [
+        ((either("l", "1"), either("O", "0")), "number", "10"),
+        ((either("S", "5"),), "number", "5"),
+        ((either("I", "l"), "s ", either("I", "|"), " wc"), "code", "ls | wc"),
+        (
+            ("anna", {" ": 0.99, "": 0.01}, "92@mail.", either("C", "c"), "om"),
+            "address",
+            "anna92@mail.com",
+        ),
+    ],
+)
+def test_a_mode_decides_what_text_would_read_otherwise(frames, mode, text):
+    assert read(*frames, mode=mode) == text != read(*frames)
+
+
+def test_mixed_languages_each_keep_their_words():
+    frames = ("das ", "M", either("a", "e"), "eting ist ", either("l", "h"), "eute")
+    assert read(*frames, language="de+en").startswith("das Meeting ist")
+    assert read("throu", either("q", "g"), "hout", language="de+en") == "throughout"
+    assert read("Stra", either("B", "ß"), "e", language="en+de") == "Straße"
 
 
 def test_digits_keep_company_with_digits():

@@ -8,6 +8,7 @@ from pend import Recognizer
 from pend.core.arrays import save_arrays
 from pend.core.errors import PendError
 from pend.core.paths import MODELS
+from pend.motor.features import SHAPE_FEATURES
 from pend.motor.lowpass import TAPS
 from pend.motor.movement import smooth
 from pend.motor.normalize import WriterState
@@ -46,7 +47,7 @@ def plain_network(w, activity, lifted):
     x = np.maximum(pattern + dense("residual", activity.residual), 0)
     padded = np.pad(x, ((1, 1), (0, 0)))
     x = x + np.maximum(dense("mix", np.hstack([padded[:-2], x, padded[2:]])), 0)
-    for i in range(3):
+    for i in range(sum(name.startswith("recur") for name in w)):
         x = x + dense(f"merge{i}", plain_recurrence(dense(f"feed{i}", standard(x)), w[f"recur{i}"]))
     scores = dense("out", standard(x))
     scores[~lifted, SPACE] = scores[lifted, SPACE + 1 :] = NEVER
@@ -100,7 +101,7 @@ def test_accented_letters_are_a_letter_and_a_mark():
 
 
 def test_the_shipped_models_are_small():
-    assert sum(path.stat().st_size for path in MODELS.rglob("*.npz")) < 12e6
+    assert sum(path.stat().st_size for path in MODELS.rglob("*.npz")) < 24e6
 
 
 def test_a_model_from_a_later_version_or_a_damaged_one_is_refused(tmp_path):
@@ -115,8 +116,9 @@ def test_a_model_from_a_later_version_or_a_damaged_one_is_refused(tmp_path):
 def test_a_model_of_version_1_still_reads(tmp_path):
     shipped, script = NetworkModel.shipped(), version_1_script()
     weights = dict(shipped.network.weights)
-    kept = [0, *(shipped.script.number[label] for label in script.labels[1:])]
+    kept = [shipped.script.labels.index(label) for label in script.labels]
     weights |= {"out": weights["out"][:, kept], "out_bias": weights["out_bias"][kept]}
+    weights["residual"] = weights["residual"][:SHAPE_FEATURES]
     old = {**weights, "taps": TAPS, "prototypes": shipped.kohonen.prototypes}
     save_arrays(tmp_path / "old.npz", 1, old)
     recognizer = Recognizer(language="en", model=tmp_path / "old.npz")

@@ -38,10 +38,12 @@ class _Focus:
 
     def context(self, request: Request) -> Message:
         text = request.text("text", MESSAGE_BYTES)[-limits.CONTEXT_CHARACTERS :]
+        mode = None if request.keys.get("mode") is None else request.mode()
         if request.keys.get("client", self._transcript.target) != self._transcript.target:
             return {"ignored": True}
         self._daemon.close_words()
-        self._transcript.set_context(text)
+        self._transcript.set_context(text, mode)
+        self._daemon.announce()
         self._context_sender = request.connection
         for source in list(self._daemon.sources.values()):
             source.set_context(text)

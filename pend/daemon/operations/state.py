@@ -1,10 +1,11 @@
-"""`pause`, `resume`, `toggle` and `language`, which all answer as `status` does."""
+"""`pause`, `resume`, `toggle`, `language`, `languages` and `mode`."""
 
 import asyncio
 
 from pend.core.protocol import Message
 from pend.daemon.core import Daemon
 from pend.daemon.requests import Request
+from pend.text.catalog import installed
 
 
 def attach(daemon: Daemon) -> None:
@@ -31,4 +32,16 @@ def attach(daemon: Daemon) -> None:
         async with switching:
             if name != daemon.recognizer.language:
                 daemon.use(await asyncio.to_thread(daemon.recognizer.with_language, name))
+        return daemon.status()
+
+    @daemon.operation("languages")
+    def languages(_: Request) -> Message:
+        return {"languages": sorted(installed())}
+
+    @daemon.operation("mode")
+    def mode(request: Request) -> Message:
+        chosen = request.mode()
+        daemon.close_words()
+        daemon.transcript.default_mode = chosen
+        daemon.announce()
         return daemon.status()

@@ -12,7 +12,7 @@ import numpy as np
 
 from pend.core.arrays import Floats, Indices, Singles
 from pend.core.jit import kernel
-from pend.motor.features import FEATURES, SIZED
+from pend.motor.features import SHAPE_FEATURES, SIZED
 from pend.readers.kohonen.map import ACTIVE, CELLS
 from pend.text.script import BLANK, Script
 
@@ -65,9 +65,8 @@ class Interpretations:
             [first_part[a.name, len(a.cells)] + i for a in allographs for i in range(len(a.cells))],
             np.int64,
         )
-        self._features = _shapes(
-            np.concatenate([np.empty((0, FEATURES), np.float32), *(a.features for a in allographs)])
-        )
+        none = np.empty((0, SHAPE_FEATURES), np.float32)
+        self._features = np.concatenate([none, *(_shapes(a.features) for a in allographs)])
         cells = np.concatenate([np.empty(0, np.int64), *(a.cells.ravel() for a in allographs)])
         self._held = np.argsort(cells, kind="stable") // ACTIVE
         self._cell_starts = _starts(np.bincount(cells, minlength=CELLS).tolist())
@@ -105,7 +104,7 @@ class Interpretations:
 
 def _shapes(features: Singles) -> Singles:
     """A lesson is seen alone and the next word in its line, which must not set them apart."""
-    shapes = features.copy()
+    shapes = features[:, :SHAPE_FEATURES].copy()
     shapes[:, SIZED] = 0
     return shapes
 

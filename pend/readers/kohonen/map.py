@@ -21,7 +21,7 @@ class Activity(NamedTuple):
     weights: Singles
     """Their activations, which add up to 1."""
     residual: Singles
-    """What the blend of those cells' prototypes leaves unexplained."""
+    """What the blend of those cells' prototypes leaves unexplained, and any further features."""
 
 
 class KohonenMap:
@@ -46,6 +46,7 @@ def _activate(
     features: Singles, prototypes: Singles, by_feature: Singles, squares: Singles
 ) -> tuple[Indices, Singles, Singles]:
     count, width = features.shape
+    mapped = prototypes.shape[1]
     cells = np.empty((count, ACTIVE), np.int64)
     weights = np.empty((count, ACTIVE), np.float32)
     residual = np.empty((count, width), np.float32)
@@ -54,7 +55,7 @@ def _activate(
     for s in range(count):
         for cell in range(0, CELLS, LANES):
             even = odd = splat(0.0)
-            for f in range(0, width, 2):
+            for f in range(0, mapped, 2):
                 even = even + pick(features, s * width + f) * load(by_feature, f * CELLS + cell)
                 odd = odd + pick(features, s * width + f + 1) * load(
                     by_feature, (f + 1) * CELLS + cell
@@ -77,6 +78,6 @@ def _activate(
             residual[s, f] = features[s, f]
         for k in range(ACTIVE):
             cells[s, k], weights[s, k] = nearest[k], (least[ACTIVE] - least[k] + 1e-4) / total
-            for f in range(width):
+            for f in range(mapped):
                 residual[s, f] -= weights[s, k] * prototypes[nearest[k], f]
     return cells, weights, residual

@@ -18,15 +18,14 @@ from pend.readers.lattice.search import Guess, search
 from pend.readers.lattice.tuning import Tuning
 from pend.readers.lattice.types import Lattice
 from pend.readers.protocol import ReaderOptions
-from pend.text.context import kind_and_role, last_word
+from pend.text.context import last_word
 from pend.text.language import Language
-from pend.text.lexicon import NONE
-from pend.text.path import best_path
 from pend.text.script import BLANK, SPACE, Script
+from pend.text.sequence import Candidate, ContextWeights, choose
 
 _SPARE = 3  # guesses beyond those asked for, since the words around may reorder them
-_MOST_LETTER_STROKES = 14
-_AROUND = "\"'()[],.;:!?"
+_MOST_LETTER_STROKES = 18
+_AROUND = "\"'()[],.;:!?«»„¿¡*_-"
 
 
 class Found(NamedTuple):
@@ -36,19 +35,6 @@ class Found(NamedTuple):
     end: int
     alternatives: tuple[Alternative, ...]
     literal: str
-
-
-class _Candidate(NamedTuple):
-    text: str
-    first: int
-    end: int
-    score: float
-    entry: int
-
-    def row(self) -> tuple[int, ...]:
-        """As `best_path` takes it."""
-        last_entry = self.entry if self.text[-1:].isalpha() else NONE
-        return self.first, self.end, self.entry, last_entry, *kind_and_role(self.text)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,89 +49,117 @@ class WordDecoder:
     tuning: Tuning = field(default_factory=Tuning)
 
     @classmethod
-    def of(cls, script: Script, language: Language, options: ReaderOptions) -> "WordDecoder":
+    def of(
+        cls, script: Script, language: Language, options: ReaderOptions, tuning: Tuning
+    ) -> "WordDecoder":
         alphabet = None if options.alphabet is None else Alphabet(options.alphabet, script)
         word_list = None
         if options.lexicon is not None and not options.literal:
             allowed = (word for word in options.lexicon if not alphabet or alphabet.allows(word))
             if not (word_list := WordList(allowed, script)).words:
                 raise PendError("the lexicon has no word that pend can read; list one word a line")
-        return cls(script, language, options.top, options.literal, word_list, alphabet)
+        return cls(script, language, options.top, options.literal, word_list, alphabet, tuning)
 
     def decode(
-        self, lattice: Lattice, strokes: Strokes, context: str = "", one_word: bool = False
+        self,
+        lattice: Lattice,
+        strokes: Strokes,
+        context: str = "",
+        one_word: bool = False,
+        mode: str = "text",
     ) -> list[Found]:
         """At least one word; together they cover all the strokes."""
         if self.alphabet:
             lattice = self.alphabet.narrow(lattice)
-        whole = [WordSpan(0, len(lattice), 0.0)]
-        bias = 0.0 if self.literal else self.tuning.per_break
-        before = last_word(context)
-        entry = self.language.entry(before.lstrip("\"'([")) if before else NONE
-        candidates = [_Candidate(before, -1, -1, 0.0, entry)]
-        for span in whole if one_word else spans(lattice, bias):
-            alone = not before and span.end - span.first == len(lattice)
-            candidates += self._candidates(lattice, strokes, span, alone)
-        linked = not (self.literal or self.word_list)
-        path, chances = best_path(
-            np.array([each.row() for each in candidates]),
-            np.array([each.score for each in candidates]),
-            self.language.bigrams,
-            linked * self.tuning.bigrams,
-            linked * self.tuning.case * np.array(self.language.orthography.cases),
-            self.tuning.temperature,
-        )
-        rated = list(zip(candidates, chances.tolist(), strict=True))[1:]
-        labels = lattice.argmax(axis=1).tolist()
-        return [self._found(candidates[i], rated, labels) for i in path.tolist()]
+        tuning, language = self.tuning, self.language.in_mode(mode)
+        by_language = not (self.literal or self.word_list)
+        bias = 0.0 if self.literal else tuning.per_break + language.orthography.spacing
+        labels, is_first = lattice.argmax(axis=1).tolist(), not last_word(context)
+        candidates: list[Candidate] = []
+        for span in [WordSpan(0, len(lattice), 0.0)] if one_word else spans(lattice, bias):
+            alone = is_first and span.end - span.first == len(lattice) and mode == "text"
+            for number, member in enumerate(language.members if by_language else [language]):
+                found = self._candidates(lattice, strokes, span, member, labels, alone)
+                candidates += [each._replace(member=number) for each in found] if number else found
+        weights = ContextWeights(temperature=tuning.temperature)
+        if by_language:
+            weights = ContextWeights(
+                tuning.bigrams, tuning.sentences, tuning.case, tuning.switch, tuning.temperature
+            )
+        path, chances = choose(candidates, context, language, weights)
+        rated = list(zip(candidates, chances, strict=True))
+        return [self._found(candidates[i], rated, labels) for i in path]
 
-    def _guesses(self, lattice: Lattice, alone: bool) -> list[Guess]:
+    def _guesses(self, lattice: Lattice, language: Language, alone: bool) -> list[Guess]:
         count, tuning = self.top + _SPARE, self.tuning
         if self.word_list:
             return self.word_list.search(lattice, count)
         if self.literal:
-            return search(lattice, self.script, self.language, tuning.literal, count)
-        guesses = search(lattice, self.script, self.language, tuning, count)
+            return search(lattice, self.script, language, tuning.literal, count)
+        guesses = search(lattice, self.script, language, tuning, count)
         if alone and len(lattice) <= _MOST_LETTER_STROKES:
             # With nothing around it, one character is as likely as another: `u` no less than `a`.
-            prior = tuning.weight * tuning.alone + tuning.per_letter
-            shapes = search(lattice, self.script, self.language, tuning.literal, count)
-            guesses += [g._replace(score=g.score + prior) for g in shapes if _is_one(g.labels)]
+            for guess in search(lattice, self.script, language, tuning.literal, count):
+                if len(text := self.script.composed(guess.labels)) == 1:
+                    prior = tuning.weight * self._alone(text) + tuning.per_letter
+                    guesses.append(guess._replace(score=guess.score + prior))
             guesses.sort(key=attrgetter("score"), reverse=True)
         return guesses
 
+    def _alone(self, character: str) -> float:
+        if character.isdecimal():
+            return self.tuning.alone_digit
+        plain = character.isalpha() and self.script.folded(character) == character
+        return self.tuning.alone if plain else self.tuning.alone_sign
+
     def _candidates(
-        self, lattice: Lattice, strokes: Strokes, span: WordSpan, alone: bool
-    ) -> list[_Candidate]:
+        self,
+        lattice: Lattice,
+        strokes: Strokes,
+        span: WordSpan,
+        language: Language,
+        labels: list[int],
+        alone: bool,
+    ) -> list[Candidate]:
         first, end, score = span
         own, tuning = lattice[first:end], self.tuning
         by_text: dict[str, Guess] = {}
-        for guess in self._guesses(own, alone):
-            text = guess.labels if self.word_list else self._written(guess.labels)
-            if text and (self.word_list or not self.alphabet or self.alphabet.allows(text)):
+        for guess in self._guesses(own, language, alone):
+            text = guess.labels if self.word_list else self._written(guess.labels, language)
+            if text and (self.word_list or self._may_offer(text, labels[first:end])):
                 by_text.setdefault(text, guess)
         if not by_text:
             text, least = self._least_bad(own)
-            return [_Candidate(text, first, end, score + least, NONE)]
-        above, below = contour.reach(strokes.knots[first:end], strokes.trace[first:end])
-        weight = 0.0 if self.literal else tuning.contour
-        cased = () if self.literal else self.language.own_cased
-        candidates = []
-        for text, guess in by_text.items():
-            total = score + guess.score - weight * contour.mismatch(text, above, below, self.script)
-            if cased and text.strip(_AROUND) in cased:
-                total += tuning.own_case
-            candidates.append(_Candidate(text, first, end, total, guess.entry))
-        return candidates
+            return [Candidate(text, first, end, score + least)]
+        totals = {text: score + guess.score for text, guess in by_text.items()}
+        if tuning.contour and not self.literal:
+            above, below = contour.reach(strokes.knots[first:end], strokes.trace[first:end])
+            for text in totals:
+                totals[text] -= tuning.contour * contour.mismatch(text, above, below, self.script)
+        for text in totals if language.own_cased and not self.literal else ():
+            totals[text] += tuning.own_case * (text.strip(_AROUND) in language.own_cased)
+        return [Candidate(text, first, end, totals[text], g.entry) for text, g in by_text.items()]
 
-    def _written(self, labels: str) -> str:
+    def _may_offer(self, text: str, labels: list[int]) -> bool:
+        if self.alphabet and not self.alphabet.allows(text):
+            return False
+        core = text.strip(_AROUND).lower().removesuffix("'s")
+        if not any(core in member.slurs for member in self.language.members):
+            return True
+        return core in self._literal(labels).lower()
+
+    def _written(self, labels: str, language: Language) -> str:
         text = self.script.composed(labels)
-        if self.language.respellings and not self.literal and not self.alphabet:
+        if language.respellings and not self.literal and not self.alphabet:
             core = text.strip(_AROUND)
-            if right := self.language.respellings.get(core.lower()):
+            if right := language.respellings.get(core.lower()):
                 cased = right.upper() if core.isupper() else right.capitalize()
                 return text.replace(core, right if core.islower() else cased)
         return text
+
+    def _literal(self, labels: list[int]) -> str:
+        read = [self.script.labels[label] for label, _ in groupby(labels) if label > SPACE]
+        return self.script.composed("".join(read))
 
     def _least_bad(self, lattice: Lattice) -> tuple[str, float]:
         """One character for ink in which the network sees none."""
@@ -157,9 +171,9 @@ class WordDecoder:
         return self.alphabet.first if self.alphabet else ".", float(lattice[:, BLANK].sum())
 
     def _found(
-        self, word: _Candidate, rated: list[tuple[_Candidate, float]], labels: list[int]
+        self, word: Candidate, rated: list[tuple[Candidate, float]], labels: list[int]
     ) -> Found:
-        _, first, end, _, _ = word
+        first, end = word.first, word.end
         # Breaks that differ only in who gets a dot give the same word.
         near = [each for each in rated if abs(each[0].first - first) + abs(each[0].end - end) <= 3]
         chance = {other.text: 0.0 for other, _ in near if other.first == first and other.end == end}
@@ -172,12 +186,5 @@ class WordDecoder:
             Alternative(text, round(min(each, most) * self.tuning.sureness, 4))
             for text, each in [(word.text, most), *others]
         )
-        read = [
-            self.script.labels[label] for label, _ in groupby(labels[first:end]) if label > SPACE
-        ]
-        literal = word.text if self.literal else self.script.composed("".join(read)) or word.text
+        literal = word.text if self.literal else self._literal(labels[first:end]) or word.text
         return Found(first, end, alternatives, literal)
-
-
-def _is_one(labels: str) -> bool:
-    return len(labels) == 1 and labels.isalnum()

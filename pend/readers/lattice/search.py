@@ -19,31 +19,22 @@ from pend.text.language import Language
 from pend.text.lexicon import CHILD, CODE, ENTRY, NONE, SIBLING, Bytes, Links
 from pend.text.logs import log_sum
 from pend.text.ngrams import LetterModel, next_letter
+from pend.text.orthography import BEGIN, CAPITAL, INITIAL, LOWER, MIXED, UPPER, Orthography
 from pend.text.script import BLANK, SPACE, Script
 
 _IMPOSSIBLE = -1e30
-# What the search knows of a label: its lower-case code point, its symbol among the forms, and
-# whether it is a lower-case or a capital letter.
-_LOWERED, _SYMBOL, _IS_LOWER, _IS_UPPER = range(4)
+# What the search knows of a label: its lower-case code point, its symbol among the forms,
+# whether it is a lower-case or a capital letter, and the label of its other case or else BLANK.
+_LOWERED, _SYMBOL, _IS_LOWER, _IS_UPPER, _SWAPPED = range(5)
 _APOSTROPHE = ord("'")
 _MOST_PREFIXES = 100_000  # only a scribble comes near
 _SHORTEST_PART = 3  # of a compound
 
-# The case of a run of letters so far, the next one after a lower-case or a capital letter, and
-# what each costs in a word that the lexicon lacks or gives one of its `Case`s.
-_BEGIN, _LOWER, _INITIAL, _CAPITAL, _UPPER, _MIXED = range(6)
-_AFTER_LOWER = np.array([_LOWER, _LOWER, _CAPITAL, _CAPITAL, _MIXED, _MIXED])
-_AFTER_UPPER = np.array([_INITIAL, _MIXED, _UPPER, _MIXED, _UPPER, _MIXED])
-_UNKNOWN_CASE_COST = np.array([0.0, 0.7, 1.0, 1.0, 2.2, 7.0])
-_CASE_COST = np.array(
-    [
-        [0.0, 0.2, 2.0, 2.2, 3.0, 9.0],
-        [0.0, 0.6, 1.0, 1.0, 3.0, 9.0],
-        [0.0, 3.0, 0.2, 0.2, 2.6, 7.0],
-        [0.0, 2.5, 0.3, 2.5, 0.2, 6.0],
-        [0.0, 3.0, 2.0, 2.0, 2.6, 0.3],
-    ]
-)
+# The case of a run of letters after one more lower-case or capital letter.
+_AFTER_LOWER = np.array([LOWER, LOWER, CAPITAL, CAPITAL, MIXED, MIXED])
+_AFTER_UPPER = np.array([INITIAL, MIXED, UPPER, MIXED, UPPER, MIXED])
+_UNKNOWN = -1  # the row of the case costs for a word that the lexicon lacks
+_WEIGHT, _PER_LETTER, _NOT_IN_LEXICON, _COMPOUNDING, _CLEAR, _OTHER_CASE = range(6)
 
 # A prefix is a row of each of two tables. It follows up to two paths through the lexicon, since
 # "haus" may go on as "haustier" or have ended, before "tür".
@@ -64,10 +55,17 @@ def search(
     lattice: Lattice, script: Script, language: Language, tuning: Tuning, count: int
 ) -> list[Guess]:
     """The best `count` readings of the lattice as one word, best first."""
-    compounding = language.orthography.compounding
-    weights = np.array([tuning.weight, tuning.per_letter, tuning.unknown, compounding])
-    traits = _traits(script, language.forms.signs)
-    tables = (*language.lexicon, language.letters, language.forms.table, weights, traits)
+    weights, traits, case_costs = _constants(
+        script, language.forms.signs, language.orthography, tuning
+    )
+    tables = (
+        *language.lexicon,
+        language.letters,
+        language.forms.table,
+        weights,
+        traits,
+        case_costs,
+    )
     labels, scores, entries = _search(
         lattice, tables, max(tuning.beam, count), tuning.margin, count
     )
@@ -75,33 +73,45 @@ def search(
     return list(map(Guess, spelt, scores.tolist(), entries.tolist()))
 
 
-@lru_cache(maxsize=8)
-def _traits(script: Script, signs: str) -> Indices:
-    # ß has no capital of its own, so it tells nothing of a word's case.
-    return np.array(
-        [
-            (
-                ord(c.lower()[0]),
-                symbol_of(c, signs),
-                c.islower() and len(c.upper()) == 1,
-                c.isupper(),
-            )
-            for c in script.labels
-        ]
+@lru_cache(maxsize=16)
+def _constants(
+    script: Script, signs: str, orthography: Orthography, tuning: Tuning
+) -> tuple[Floats, Indices, Floats]:
+    unknown = min(tuning.unknown + orthography.unknown, -0.5)
+    weights = (tuning.weight, tuning.per_letter, unknown, orthography.compounding)
+    traits = [
+        (
+            ord(label.lower()[0]),
+            symbol_of(label, signs),
+            label.islower() and len(label.upper()) == 1,  # ß has no capital, and so no case
+            label.isupper(),
+            script.number.get(label.swapcase(), BLANK) if label.swapcase() != label else BLANK,
+        )
+        for label in script.labels
+    ]
+    more = (tuning.clear, tuning.other_case)
+    return (
+        np.array([*weights, *more]),
+        np.array(traits),
+        np.array(orthography.case_costs, np.float64),
     )
 
 
-_Tables = tuple[Links, Singles, Singles, Bytes, LetterModel, Singles, Floats, Indices]
+_Tables = tuple[Links, Singles, Singles, Bytes, LetterModel, Singles, Floats, Indices, Floats]
 
 
 @kernel
 def _search(
-    lattice: Lattice, tables: _Tables, width: int, margin: float, wanted: int
+    ink: Lattice, tables: _Tables, width: int, margin: float, wanted: int
 ) -> tuple[Indices, Floats, Indices]:
     """The labels of the best readings, each followed by BLANK; their scores; their entries."""
+    forms, weights = tables[5], tables[6]
+    lattice = _with_other_case(ink, tables[7], weights[_OTHER_CASE], margin)
     frames, classes = lattice.shape
     tried = 12  # labels a frame
-    links = np.empty((min(frames * width * tried + 1, _MOST_PREFIXES), _NODE + _PATHS), np.int32)
+    links = np.empty(
+        (min(frames * width * tried, _MOST_PREFIXES) + frames + 1, _NODE + _PATHS), np.int32
+    )
     score = np.empty((len(links), _BEFORE_WORD + _PATHS))
     for column in range(links.shape[1]):
         links[0, column] = 0 if column in (_LABEL, _LENGTH, _HISTORY, _FORM, _CASE) else NONE
@@ -137,7 +147,7 @@ def _search(
                 while child != NONE and links[child, _LABEL] != label:
                     child = links[child, _SIBLING]
                 if child == NONE:
-                    if prefixes == len(links):
+                    if prefixes + frames == len(links):
                         continue
                     child, prefixes = prefixes, prefixes + 1
                     _extend(links, score, p, prefixes - 1, label, tables)
@@ -158,14 +168,39 @@ def _search(
         while totals[alive - 1] < totals[0] - margin:
             alive -= 1
 
-    winners, scores = np.zeros(wanted + 1, np.int64), np.zeros(wanted + 1)
-    forms, weights, count = tables[5], tables[6], 0
+    # What the ink alone says is always tried, however little the language likes it.
+    plain, clarity = _best_labels(ink)
+    p = 0
+    for label in plain:
+        child = links[p, _CHILD]
+        while child != NONE and links[child, _LABEL] != label:
+            child = links[child, _SIBLING]
+        if child == NONE:
+            child, prefixes = prefixes, prefixes + 1
+            _extend(links, score, p, prefixes - 1, label, tables)
+        p = np.int64(child)
+    place = 0
+    while place < alive and beam[place] != p:
+        place += 1
+    if place == alive:
+        beam[place], totals[place], alive = p, clarity + score[p, _PRIOR], alive + 1
+    clarity = max(clarity, totals[place] - score[p, _PRIOR])
+
+    priors, best, liked = np.empty(alive), _IMPOSSIBLE, _IMPOSSIBLE
     for b in range(alive):
         p = beam[b]
         prior = _end_run(links, score, p, tables)[0] + forms[links[p, _FORM], EDGE]
-        total = totals[b] - score[p, _PRIOR] + weights[0] * prior + weights[1] * links[p, _LENGTH]
-        if p and total > NEVER / 2:
-            count = _rank(winners, scores, count, p, total)
+        priors[b] = weights[_WEIGHT] * prior + weights[_PER_LETTER] * links[p, _LENGTH]
+        totals[b] += priors[b] - score[p, _PRIOR]
+        if p and totals[b] > best:
+            best, liked = totals[b], priors[b]
+    totals[place] += (
+        weights[_CLEAR] * math.exp(2 * min(clarity, 0.0)) * max(liked - priors[place], 0.0)
+    )
+    winners, scores, count = np.zeros(wanted + 1, np.int64), np.zeros(wanted + 1), 0
+    for b in range(alive):
+        if beam[b] and totals[b] > NEVER / 2:
+            count = _rank(winners, scores, count, beam[b], totals[b])
     labels, entries = np.zeros(count * (frames + 1), np.int64), np.empty(count, np.int64)
     used = 0
     for b in range(count):
@@ -179,9 +214,36 @@ def _search(
 
 
 @kernel
+def _with_other_case(lattice: Lattice, traits: Indices, chance: float, margin: float) -> Lattice:
+    """People write R for r and t for T. Which was meant is for the language to say."""
+    both = lattice.copy()
+    for t in range(len(lattice)):
+        for label in range(lattice.shape[1]):
+            other = traits[label, _SWAPPED]
+            if other != BLANK and lattice[t, label] + chance > -margin:
+                both[t, other] = log_sum(np.float64(lattice[t, other]), lattice[t, label] + chance)
+    return both
+
+
+@kernel
+def _best_labels(lattice: Lattice) -> tuple[Indices, float]:
+    """The labels on the best path, and its log-probability."""
+    labels, count, last, total = np.empty(len(lattice), np.int64), 0, BLANK, 0.0
+    for t in range(len(lattice)):
+        best = BLANK
+        for label in range(SPACE + 1, lattice.shape[1]):
+            if lattice[t, label] > lattice[t, best]:
+                best = label
+        if best != BLANK and best != last:
+            labels[count], count = best, count + 1
+        last, total = best, total + lattice[t, best]
+    return labels[:count], total
+
+
+@kernel
 def _extend(links: Links, score: Floats, p: int, new: int, label: int, tables: _Tables) -> None:
     """Makes the prefix `new` from `p` and one more label, with its prior."""
-    nodes, prefix_share, share, _, letters, forms, weights, traits = tables
+    nodes, prefix_share, share, _, letters, forms, weights, traits, case_costs = tables
     code, symbol, symbols = traits[label, _LOWERED], traits[label, _SYMBOL], forms.shape[1]
     for column in range(links.shape[1]):
         links[new, column] = links[p, column] if _HISTORY <= column < _NODE else NONE
@@ -193,12 +255,12 @@ def _extend(links: Links, score: Floats, p: int, new: int, label: int, tables: _
         spelt, links[new, _WORD] = _end_run(links, score, p, tables)
         spelt += forms[form, symbol]
         links[new, _FORM] = (form * symbols + symbol) % (symbols * symbols)
-        links[new, _CASE] = links[p, _CASE] if code == _APOSTROPHE else _BEGIN
+        links[new, _CASE] = links[p, _CASE] if code == _APOSTROPHE else BEGIN
         restart = _IMPOSSIBLE if p else 0.0  # a user's word may begin with a digit
     else:
         if form % symbols != RUN:
             restart = spelt + forms[form, RUN]
-            spelt = restart + weights[2]
+            spelt = restart + weights[_NOT_IN_LEXICON]
             links[new, _FORM] = (form * symbols + RUN) % (symbols * symbols)
             links[new, _HISTORY], links[new, _RUN_LENGTH] = letters.start, 0
         elif links[p, _RUN_LENGTH] >= _SHORTEST_PART:
@@ -206,7 +268,7 @@ def _extend(links: Links, score: Floats, p: int, new: int, label: int, tables: _
                 node = links[p, _NODE + path]
                 if node != NONE and nodes[node, ENTRY] != NONE:
                     ended = score[p, _BEFORE_WORD + path] + math.log(share[nodes[node, ENTRY]])
-                    restart = max(restart, ended + weights[3])
+                    restart = max(restart, ended + weights[_COMPOUNDING])
         chance, links[new, _HISTORY] = next_letter(letters, np.int64(links[new, _HISTORY]), code)
         spelt += chance
         links[new, _RUN_LENGTH] += 1
@@ -214,9 +276,9 @@ def _extend(links: Links, score: Floats, p: int, new: int, label: int, tables: _
         if traits[label, _IS_LOWER]:
             links[new, _CASE] = _AFTER_LOWER[case]
         elif traits[label, _IS_UPPER]:
-            fresh = traits[links[p, _LABEL], _LOWERED] == _APOSTROPHE and case != _UPPER  # l'Europe
-            links[new, _CASE] = _AFTER_UPPER[_BEGIN if fresh else case]
-            spelt -= 3.0 * (case == _MIXED and not fresh)
+            fresh = traits[links[p, _LABEL], _LOWERED] == _APOSTROPHE and case != UPPER  # l'Europe
+            links[new, _CASE] = _AFTER_UPPER[BEGIN if fresh else case]
+            spelt -= 3.0 * (case == MIXED and not fresh)
     score[new, _SPELT] = spelt
 
     prior = spelt
@@ -235,25 +297,25 @@ def _extend(links: Links, score: Floats, p: int, new: int, label: int, tables: _
                 links[new, _NODE], score[new, _BEFORE_WORD], best, second = node, before, hope, best
             elif hope > second:
                 links[new, _NODE + 1], score[new, _BEFORE_WORD + 1], second = node, before, hope
-    prior = log_sum(prior, best) - (symbol == RUN) * _UNKNOWN_CASE_COST[links[new, _CASE]]
-    score[new, _PRIOR] = weights[0] * prior + weights[1] * links[new, _LENGTH]
+    prior = log_sum(prior, best) - (symbol == RUN) * case_costs[_UNKNOWN, links[new, _CASE]]
+    score[new, _PRIOR] = weights[_WEIGHT] * prior + weights[_PER_LETTER] * links[new, _LENGTH]
 
 
 @kernel
 def _end_run(links: Links, score: Floats, p: int, tables: _Tables) -> tuple[float, int]:
     """The log-probability of a prefix if its run of letters ends here, and its last word."""
-    nodes, _, share, usual_case, letters, forms, _, _ = tables
+    nodes, _, share, usual_case, letters, forms, _, _, case_costs = tables
     total, word, case = score[p, _SPELT], np.int64(links[p, _WORD]), links[p, _CASE]
     if links[p, _FORM] % forms.shape[1] == RUN:
         total += next_letter(letters, np.int64(links[p, _HISTORY]), EDGE)[0]
-        total -= _UNKNOWN_CASE_COST[case]
+        total -= case_costs[_UNKNOWN, case]
         word = np.int64(NONE)
     for path in range(_PATHS):
         node = links[p, _NODE + path]
         if node != NONE and nodes[node, ENTRY] != NONE:
             entry = np.int64(nodes[node, ENTRY])
             known = score[p, _BEFORE_WORD + path] + math.log(share[entry])
-            known -= _CASE_COST[usual_case[entry], case]
+            known -= case_costs[usual_case[entry], case]
             word = entry if known > total or word == NONE else word
             total = log_sum(total, known)
     return total, int(word)

@@ -47,5 +47,7 @@ def without(
     elif stage == "contour":
         decoder = replace(decoder, tuning=replace(decoder.tuning, contour=0.0))
     else:
-        decoder = replace(decoder, tuning=replace(decoder.tuning, bigrams=0.0, case=0.0))
+        decoder = replace(
+            decoder, tuning=replace(decoder.tuning, bigrams=0.0, sentences=0.0, case=0.0)
+        )
     return model, decoder

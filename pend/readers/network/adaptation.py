@@ -19,7 +19,7 @@ from pend.readers.network.marking import AnalysedInk, MarkedLesson, analyse_less
 from pend.readers.network.model import NetworkModel
 from pend.readers.network.size import FEWEST_LETTERS, sized, usual_size
 
-_FORMAT = 2
+_FORMAT = 3
 MOST_STROKES = 30_000
 """Only the latest lessons count, about 1,200 words, so that reading stays quick."""
 _LONGEST_ALLOGRAPH = 24

@@ -17,6 +17,7 @@ from pend.motor.movement import Movement, analyse
 from pend.motor.normalize import WriterState
 from pend.motor.strokes import PEN_UP
 from pend.motor.track import Track
+from pend.motor.zones import ZONE_FEATURES
 from pend.readers.kohonen.map import Activity, KohonenMap
 from pend.readers.lattice.types import Lattice
 from pend.readers.network.network import Network
@@ -58,6 +59,7 @@ class NetworkModel:
             if version == 1:
                 del arrays["taps"]  # always those of `lowpass`
                 script = version_1_script()
+                arrays["residual"] = np.pad(arrays["residual"], ((0, ZONE_FEATURES), (0, 0)))
             else:
                 script = Script.from_json(array_text(arrays.pop("script")))
             kohonen = KohonenMap(arrays.pop("prototypes"))

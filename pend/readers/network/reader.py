@@ -11,6 +11,7 @@ import numpy as np
 from pend.core.errors import PendError
 from pend.core.ink import Ink, Trace
 from pend.core.lesson import Lesson
+from pend.core.paths import MODELS
 from pend.motor.movement import smoothed_traces
 from pend.motor.normalize import WriterState
 from pend.motor.strokes import PEN_UP, Strokes
@@ -18,6 +19,7 @@ from pend.motor.track import Track
 from pend.readers.explanation import AllographSpan, Explanation, MarkProposal, Subject
 from pend.readers.kohonen.interpretations import Allograph, Interpretations
 from pend.readers.lattice.decoder import WordDecoder
+from pend.readers.lattice.tuning import Tuning
 from pend.readers.network import ablation, marking
 from pend.readers.network.adaptation import Adaptation, allographs_of, key_of
 from pend.readers.network.explain import explain
@@ -34,7 +36,8 @@ def load(language: Language, options: ReaderOptions) -> "NetworkReader":
             f"{options.model}: this model reads the script {model.script.name!r}, and the "
             f"language {language.name!r} is in {script!r}; choose another with --language"
         )
-    return NetworkReader(model, WordDecoder.of(model.script, language, options), options)
+    tuning = Tuning.load(MODELS / f"{script}.toml")
+    return NetworkReader(model, WordDecoder.of(model.script, language, options, tuning), options)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +61,11 @@ class NetworkReader:
         first = int((every.trace >= fixed).argmax())
         strokes = Strokes(every.knots[first:], every.trace[first:], every.sample[first:])
         owners, lattice = strokes.trace.tolist(), activations.lattice[first:]
-        context, words = segment.context, []
-        for found in self.decoder.decode(lattice, strokes, context, segment.one_word):
+        context, language, words = segment.context, self.language.in_mode(segment.mode), []
+        for found in self.decoder.decode(lattice, strokes, context, segment.one_word, segment.mode):
             places = sorted(set(owners[found.first : found.end]) - {PEN_UP})
             traces = tuple(segment.traces[place - fixed] for place in places)
-            each = WordResult.of(traces, found.alternatives, found.literal, context, self.language)
+            each = WordResult.of(traces, found.alternatives, found.literal, context, language)
             words.append(each)
             context = followed_by(context, [each.word])
         return words
@@ -125,7 +128,7 @@ class NetworkReader:
         model = model.with_characters(model.script.missing("".join(a.name for a in allographs)))
         decoder = self.decoder
         if model.script is not decoder.script:
-            decoder = WordDecoder.of(model.script, self.language, self.options)
+            decoder = WordDecoder.of(model.script, self.language, self.options, decoder.tuning)
         fresh = WeakKeyDictionary[Lesson, list[Allograph]]()
         return replace(self, model=model, decoder=decoder, allographs=allographs, _cut_up=fresh)
 

@@ -1,6 +1,7 @@
 """Accented letters and ß, composed from real letters and real marks: the corpus has none."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -14,7 +15,7 @@ Borrow = Callable[[str], Glyph]
 _CEDILLA, _DIAERESIS = "\u0327", "\u0308"
 # Mark: how common it is, the letters that take it, and the characters that look like it.
 _MARKS = {
-    "\u0301": (30, "eeeeaiouE", "/,"),
+    "\u0301": (30, "eeeeeeaiouE", "/,"),
     "\u0300": (18, "eaauoAE", "\\`"),
     "\u0302": (15, "aeiou", "^"),
     _DIAERESIS: (26, "aouaoueiAOU", "."),
@@ -27,12 +28,18 @@ _WIDTHS = dict.fromkeys("ijl.,'!:;I1", 0.55) | dict.fromkeys("mwMW", 1.45)
 
 
 def accent_somewhere(word: Glyph, borrow: Borrow, random: Random) -> Glyph:
-    """`word` with a mark on one letter that can take it, if there is one."""
-    (mark,) = random.choices(list(_MARKS), [each[0] for each in _MARKS.values()])
-    places = [i for i, letter in enumerate(word.text) if letter in _MARKS[mark][1]]
-    if not places or not word.text.isascii():
-        return word
-    return accent(word, random.choice(places), mark, borrow, random)
+    """`word` with marks on one or two letters that can take them, if there are any."""
+    marks = random.choices(list(_MARKS), [each[0] for each in _MARKS.values()], k=3)
+    chosen: dict[int, str] = {}
+    for mark in marks if word.text.isascii() else ():
+        places = [i for i, letter in enumerate(word.text) if letter in _MARKS[mark][1]]
+        if places and (not chosen or random.random() < 0.15):
+            chosen[random.choice(places)] = mark
+    text, traces = word.text, word.traces
+    for letter in sorted(chosen, reverse=True):
+        traces = accent(replace(word, traces=traces), letter, chosen[letter], borrow, random).traces
+        text = text[: letter + 1] + chosen[letter] + text[letter + 1 :]
+    return Glyph(text, traces, word.width) if chosen else word
 
 
 def accent(word: Glyph, letter: int, mark: str, borrow: Borrow, random: Random) -> Glyph:
@@ -44,8 +51,8 @@ def accent(word: Glyph, letter: int, mark: str, borrow: Borrow, random: Random) 
         if dot is not None and abs(dot[0, 0] - x) < 0.9 and len(traces) > 1:
             x, traces = float(dot[0, 0] + x) / 2, [t for t in traces if t is not dot]
     tall = word.text[letter].isupper()
-    y = 0.3 if mark == _CEDILLA else -random.uniform(1.3, 1.85) - 0.8 * tall
-    x += random.gauss(0.0 if mark == _CEDILLA else 0.08, 0.13)
+    y = 0.3 if mark == _CEDILLA else -random.uniform(1.25, 2.1) - 0.8 * tall
+    x += random.gauss(0.0 if mark == _CEDILLA else 0.1, 0.18)
     marks = [trace + np.array([x, y, 0.0]) for trace in _mark(mark, borrow, random)]
     text = word.text[: letter + 1] + mark + word.text[letter + 1 :]
     return Glyph(text, [*traces, *marks], word.width)
@@ -70,19 +77,29 @@ def _centre(word: Glyph, letter: int) -> float:
     if len(word.anchors) < 2:
         return even
     # Anchors follow the writer's real spacing, but lie off centre by about the same amount.
+    if any(
+        trace >= len(word.traces) or row >= len(word.traces[trace]) for trace, row in word.anchors
+    ):
+        return even  # a dot has made way for an accent
     xs = [word.traces[trace][row, 0] for trace, row in word.anchors]
     return float(0.4 * even + 0.6 * (xs[letter] + word.width / 2 - sum(xs) / len(xs)))
 
 
 def _mark(mark: str, borrow: Borrow, random: Random) -> list[Floats]:
     shape = max(borrow(random.choice(_MARKS[mark][2])).traces, key=len)
+    if mark == _DIAERESIS and random.random() < 0.12:  # in haste, two dots become a dash
+        return [
+            _fitted(
+                max(borrow(random.choice("-~")).traces, key=len), random.uniform(0.4, 0.8), 0.12
+            )
+        ]
     if mark == _DIAERESIS:
         apart, tick = random.uniform(0.13, 0.35), random.uniform(0.02, 0.4)
         shape = max(borrow("'").traces, key=len) if tick > 0.15 else shape
         dot = _fitted(shape, min(tick, 0.08), tick)
         return [dot + np.array([side * apart, random.gauss(0, 0.05), 0.0]) for side in (-1, 1)]
     wide = 1.5 if mark in "\u0302\u0303\u030c" else 1.0
-    fitted = _fitted(shape, wide * random.uniform(0.28, 0.6), random.uniform(0.28, 0.6))
+    fitted = _fitted(shape, wide * random.uniform(0.2, 0.7), random.uniform(0.2, 0.7))
     if mark in "\u0300\u0301" and random.random() < 0.4:
         fitted[:, :2] = fitted[::-1, :2].copy()
     return [fitted]

@@ -12,9 +12,9 @@ from pend.motor.features import FEATURES
 from pend.motor.movement import Movement
 from pend.motor.strokes import PEN_UP
 from pend.readers.kohonen.map import ACTIVE, KohonenMap
-from pend.tools.training.script import LATIN
+from pend.text.script import Script
 
-BATCH_STROKES = 4000
+BATCH_STROKES = 5000
 _TILE = 32  # any other batch size runs up to 60% slower on matrix hardware
 
 
@@ -29,7 +29,7 @@ class Batch(NamedTuple):
 
 
 def batches(
-    examples: Sequence[tuple[Movement, str]], kohonen: KohonenMap, random: Random
+    examples: Sequence[tuple[Movement, str]], script: Script, kohonen: KohonenMap, random: Random
 ) -> Iterator[Batch]:
     waiting = sorted(examples, key=lambda example: len(example[0].features))
     groups = []
@@ -38,7 +38,7 @@ def batches(
         groups.append(waiting[-size:])
         del waiting[-size:]
     random.shuffle(groups)
-    return (_batch(group, kohonen) for group in groups)
+    return (_batch(group, script, kohonen) for group in groups)
 
 
 def _padded(length: int) -> int:
@@ -47,7 +47,7 @@ def _padded(length: int) -> int:
     return -(-length // step) * step
 
 
-def _batch(examples: Sequence[tuple[Movement, str]], kohonen: KohonenMap) -> Batch:
+def _batch(examples: Sequence[tuple[Movement, str]], script: Script, kohonen: KohonenMap) -> Batch:
     lengths = np.array([len(movement.features) for movement, _ in examples])
     activity = kohonen.activate(np.concatenate([movement.features for movement, _ in examples]))
     shape = (_padded(int(lengths.max())), len(examples))
@@ -57,6 +57,6 @@ def _batch(examples: Sequence[tuple[Movement, str]], kohonen: KohonenMap) -> Bat
     residual = np.zeros((*shape, FEATURES), np.float32)
     cells[row, column], weights[row, column], residual[row, column] = activity
     lifted[row, column] = np.concatenate([m.strokes.trace for m, _ in examples]) == PEN_UP
-    labels = [LATIN.encode(text) for _, text in examples]
+    labels = [script.encode(text) for _, text in examples]
     arrays = (cells, weights, residual, lifted, lengths, np.concatenate(labels))
     return Batch(*map(torch.from_numpy, (*arrays, np.array([len(label) for label in labels]))))

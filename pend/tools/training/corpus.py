@@ -1,4 +1,4 @@
-"""The `train` writers of UNIPEN, with the corpus's known faults taken out."""
+"""The writers of one split of UNIPEN, with the corpus's known faults taken out."""
 
 import csv
 import json
@@ -31,17 +31,17 @@ _SPACED_PUNCTUATION = {"cea", "ceb", "cec", "dar", "sta"}
 @dataclass(frozen=True)
 class CorpusItem:
     kind: str
-    """letter, word or text."""
+    """letter, sign, word or text."""
     writer: str
     text: str
     track: Track
     """Rows of x, y and ms."""
 
 
-def load_corpus(data: Path, cache: Path) -> list[CorpusItem]:
+def load_corpus(data: Path, cache: Path, split: str = "train") -> list[CorpusItem]:
     """Reads `data/unipen`, or the copy that an earlier run left in `cache`."""
     if not cache.exists():
-        _save(list(_read(data)), cache)
+        _save(list(_read(data, split)), cache)
     with np.load(cache) as stored:
         points, sizes = stored["points"].astype(np.float64), stored["sizes"]
         labels = json.loads(stored["labels"].tobytes())
@@ -64,18 +64,18 @@ def fingerprint(trace: Floats) -> bytes | None:
     return levels.tobytes() if len(set(levels.tolist())) >= 12 else None
 
 
-def _read(data: Path) -> Iterator[CorpusItem]:
+def _read(data: Path, split: str) -> Iterator[CorpusItem]:
     archive, splits = data / "unipen" / f"{_RELEASE}.tar.xz", data / "unipen" / "splits.tsv"
     if not archive.is_file() or not splits.is_file():
         raise PendError(f"{data}: no unipen/{archive.name} and splits.tsv here; give --data")
     held_out = {
         fingerprint(trace)
         for path in sorted((data / "benchmark").glob("*.jsonl.xz"))
-        for ink in read_ink(path)
+        for ink in (read_ink(path) if split == "train" else ())
         for trace in ink.traces
     } - {None}
     with splits.open(newline="") as table:
-        files = [row for row in csv.DictReader(table, delimiter="\t") if row["split"] == "train"]
+        files = [row for row in csv.DictReader(table, delimiter="\t") if row["split"] == split]
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(archive) as packed:
             packed.extractall(folder, filter="data")

@@ -45,6 +45,23 @@ def _join(first: Glyph, i: int, second: Glyph, j: int) -> Glyph:
     joined = np.concatenate([first.traces[a][:row_a], second.traces[b][row_b:] + shift])
     # Dots and bars made after the seam go with the side that they stand over.
     kept = [t for t in first.traces[a + 1 :] if t[:, 0].mean() < seam[0] - 0.15]
-    rest = [t + shift for t in second.traces[b + 1 :] if t[:, 0].mean() > other[0] - 0.15]
+    later = [
+        k
+        for k in range(b + 1, len(second.traces))
+        if second.traces[k][:, 0].mean() > other[0] - 0.15
+    ]
+    rest = [second.traces[k] + shift for k in later]
     traces = [*first.traces[:a], joined, *kept, *rest]
-    return glyph(first.text[:i] + second.text[j:], traces)
+    # Anchors on the joined trace and those before it stay, so that the word can be crossed again.
+    anchors = [*first.anchors[:i]]
+    for trace, row in second.anchors[j:]:
+        place = next((k for k, each in enumerate(later) if each == trace), None)
+        if trace == b:
+            anchors.append((a, row - row_b + row_a))
+        elif place is not None:
+            anchors.append((a + 1 + len(kept) + place, row))
+    text = first.text[:i] + second.text[j:]
+    sound = len(anchors) == len(text) and all(
+        trace < len(traces) and 0 <= row < len(traces[trace]) for trace, row in anchors
+    )
+    return glyph(text, traces, anchors if sound else ())

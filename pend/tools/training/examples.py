@@ -13,17 +13,24 @@ from pend.core.ink import Ink
 from pend.motor.distort import distort
 from pend.motor.movement import Movement, analyse, smooth
 from pend.motor.normalize import WriterState, measure
+from pend.motor.strokes import SHARP
 from pend.motor.track import Track
 from pend.scan.drawing import recovered
 from pend.tools.training.corpus import CorpusItem
-from pend.tools.training.glyphs import Glyph, collect
+from pend.tools.training.glyphs import Glyph, collect, sized_by_zone
 from pend.tools.training.phrases import Phrases
+from pend.tools.training.script import LATIN
 from pend.tools.training.segment import Line
+from pend.tools.training.signs import SIGNS
 from pend.tools.training.splice import Splicer
+from pend.tools.training.variation import varied
 
 _MOST_STROKES = 128
 _RECOVERED_SHARE = 0.07  # drawn as an image and traced again, as scans are
 _SPLICED_SIZE = 1.15
+_SHARES = {"letter": 50, "sign": 7, "made": 5, "word": 26, "text": 15, "words": 16, "letters": 14}
+# Lone characters to compose: signs that do not need a size to be known, accents, continental forms.
+_LONE = "€€¥¢½÷±©®«»→←ßßßøØŁĐ¿¡äöüéèàçêñåÅÄÖÜÉ117777zZtq"
 _T = TypeVar("_T")
 
 
@@ -49,6 +56,8 @@ class Labelled(NamedTuple):
     size: float
     """What the writer's running size would be."""
     slant: float = 0.0
+    sized: bool = True
+    """Whether `size` is that of the writer's other ink."""
 
 
 class FirstExamples:
@@ -80,12 +89,19 @@ class Examples:
             for character, glyphs in writer.letters.items():
                 self._everyone[character] += glyphs
 
+        signs = [piece for piece in pieces if piece.kind == "sign"]
+        self._signs = _Urn([(piece.text, piece) for piece in signs]) if signs else None
+        for piece in signs:
+            if piece.text in SIGNS:
+                self._everyone[piece.text].append(sized_by_zone(piece))
+
         def sized(piece: CorpusItem, kind: str) -> bool:
             return piece.writer in writers and kind in writers[piece.writer].size
 
-        self._letters = _Urn(
-            [(p.writer, p) for p in pieces if p.kind == "letter" and sized(p, "letter")]
-        )
+        letters = [(p.writer, p) for p in pieces if p.kind == "letter" and sized(p, "letter")]
+        # An e is common in the corpus because it is in words, which says nothing of a lone one.
+        samples = Counter(piece.text for _, piece in letters)
+        self._letters = _Urn(letters, [samples[piece.text] ** -0.4 for _, piece in letters])
         runs = [
             (piece.writer, (piece, run))
             for piece, found in zip(pieces, lines, strict=True)
@@ -108,7 +124,7 @@ class Examples:
         ink = self.labelled(random)
         if len(ink.text) > _MOST_STROKES // 3:
             return None
-        track, angle, slant = distort(ink.track, ink.size, random)
+        track, angle, slant = distort(varied(ink.track, ink.size, random), ink.size, random)
         if 1 < len(ink.text) < 16 and random.random() < _RECOVERED_SHARE:
             traces = [np.pad(trace, ((0, 0), (0, 1))) for trace in track.traces()]
             traces = recovered(Ink(traces), np.random.default_rng(random.getrandbits(32))).traces
@@ -116,21 +132,24 @@ class Examples:
                 return None
             track = Track.of([trace[:, :3] for trace in traces])
         state = WriterState()
-        if random.random() < (0.55 if " " in ink.text else 0.3):
+        if ink.sized and random.random() < (0.55 if " " in ink.text else 0.3):
             capitals = 1.6 if ink.text.isupper() and len(ink.text) > 3 else 1.0
             size = ink.size * math.exp(random.gauss(0, 0.15)) * capitals ** random.random()
             slant += ink.slant + random.gauss(0, 0.08)
             state = WriterState.known(angle + random.gauss(0, 0.03), size, slant)
-        movement = analyse(smooth(track), state)
+        sharp = SHARP * math.exp(random.gauss(0, 0.2))  # other hands are cut at other places
+        movement = analyse(smooth(track), state, sharp=sharp)
         return (movement, ink.text) if len(movement.features) <= _MOST_STROKES else None
 
     def labelled(self, random: Random) -> Labelled:
         """Ink before its distortion."""
-        (kind,) = random.choices(
-            ("letter", "word", "text", "words", "letters"), (30, 30, 13, 16, 11)
-        )
+        (kind,) = random.choices(list(_SHARES), list(_SHARES.values()))
         (count,) = random.choices((1, 2, 3, 4, 5), (30, 30, 22, 12, 6))
-        if kind == "letter":
+        if kind == "sign" and self._signs:
+            piece = self._signs.draw(random)
+            size = measure(smooth(piece.track), WriterState()).size
+            return Labelled(piece.track, piece.text, size, 0.0, sized=False)
+        if kind in ("letter", "sign"):
             piece = self._letters.draw(random)
             writer = self._writers[piece.writer]
             return Labelled(piece.track, piece.text, writer.size["letter"], writer.slant)
@@ -144,5 +163,8 @@ class Examples:
             return Labelled(track, text, writer.size["word"], writer.slant)
         writer = (self._word_writers if kind == "words" else self._letter_writers).draw(random)
         splicer = Splicer(writer, self._everyone, self._phrases, random)
+        if kind == "made":
+            text = LATIN.spelling(random.choice(_LONE))
+            return Labelled(splicer.lone(text), text, _SPLICED_SIZE, writer.slant)
         track, text = splicer.from_words(count) if kind == "words" else splicer.from_letters(count)
         return Labelled(track, text, _SPLICED_SIZE, writer.slant)

@@ -3,17 +3,18 @@
 import ctypes
 import sys
 from collections.abc import Callable, Iterator
+from copy import deepcopy
 from pathlib import Path
 from random import Random
+from typing import Any, NamedTuple
 
 import torch
 from torch import Tensor
 from torch.nn import functional
-from torch.utils.data import DataLoader, Dataset
-from tqdm import tqdm
 
 from pend.motor.movement import Movement
 from pend.readers.kohonen.map import KohonenMap
+from pend.readers.network.model import NetworkModel
 from pend.tools.training.batches import BATCH_STROKES, Batch, batches
 from pend.tools.training.network import TorchNetwork
 
@@ -21,24 +22,19 @@ ROUND_STROKES = 300_000
 Example = tuple[Movement, str]
 Source = Callable[[Random], Example | None]
 
-_RATE = 4e-3
-_WARM_ROUNDS = 1.0
+_WARM_ROUNDS = 2.0
+_AVERAGED_STEPS = 500
+_REPORT_EVERY = 10  # rounds
 
 
-class _Rounds(Dataset[list[tuple[object, ...]]]):
-    """Each round depends only on the seed and its number, so a resumed run sees the same ink."""
+class Schedule(NamedTuple):
+    rounds: int
+    rate: float
 
-    def __init__(self, source: Source, kohonen: KohonenMap, seed: str) -> None:
-        self._source, self._kohonen, self._seed = source, kohonen, seed
-
-    def __getitem__(self, number: int) -> list[tuple[object, ...]]:
-        random = Random(f"{self._seed} {number}")
-        examples = list(draw(self._source, ROUND_STROKES, random))
-        # As arrays, since each tensor that leaves a worker holds a file descriptor.
-        return [
-            tuple(tensor.numpy() for tensor in batch)
-            for batch in batches(examples, self._kohonen, random)
-        ]
+    def at(self, position: float) -> float:
+        """Up briefly, level, then down to nothing over the last half."""
+        rising, falling = (position + 0.02) / _WARM_ROUNDS, 2 * (1 - position / self.rounds) + 0.005
+        return self.rate * min(rising, 1.0, falling)
 
 
 def draw(source: Source, strokes: int, random: Random) -> Iterator[Example]:
@@ -48,48 +44,57 @@ def draw(source: Source, strokes: int, random: Random) -> Iterator[Example]:
             yield example
 
 
-def fit(network: TorchNetwork, source: Source, rounds: int, seed: str, checkpoint: Path) -> None:
-    """Trains until `rounds` are done, going on from `checkpoint` if it is there."""
+def fit(
+    network: TorchNetwork,
+    source: Source,
+    schedule: Schedule,
+    seed: str,
+    checkpoint: Path,
+    report: Callable[[NetworkModel], str] | None = None,
+) -> NetworkModel:
+    """Trains until the rounds are done, going on from `checkpoint` if it is there.
+
+    The result is a running average of the weights, which is good even before the rate has
+    fallen. Every few rounds it is given to `report`, whose line is logged.
+    """
     _keep_memory()
     torch.set_flush_denormal(True)
-    optimizers = _optimizers(network)
-    done = 0
+    optimizers, average, done = _optimizers(network), deepcopy(network), 0
+    parts: dict[str, Any] = {"network": network, "average": average}
+    parts |= {type(optimizer).__name__: optimizer for optimizer in optimizers}
     if checkpoint.exists():
         saved = torch.load(checkpoint, weights_only=True)
-        network.load_state_dict(saved["network"])
-        for optimizer, state in zip(optimizers, saved["optimizers"], strict=True):
-            optimizer.load_state_dict(state)
+        for name, part in parts.items():
+            part.load_state_dict(saved[name])
         done = saved["rounds"]
-    if done >= rounds:
-        return
-    dataset = _Rounds(source, KohonenMap(network.prototypes.numpy()), seed)
-    loader = DataLoader(
-        dataset, batch_size=None, sampler=range(done, rounds), num_workers=1, collate_fn=list
-    )
+    kohonen = KohonenMap(network.prototypes.numpy())
     network.train()
-    bar = tqdm(desc=checkpoint.stem, total=rounds, initial=done, unit="round", disable=None)
-    for number, arrays in enumerate(loader, done):
-        torch.manual_seed(Random(f"{seed} {number}").getrandbits(63))
-        loss = letters = 0.0
-        for i, each in enumerate(arrays):
-            batch = Batch(*map(torch.from_numpy, each))
-            loss += _step(network, optimizers, batch, _rate(number + i / len(arrays), rounds))
-            letters += len(batch.labels)
-        state = {"network": network.state_dict(), "rounds": number + 1}
-        state["optimizers"] = [optimizer.state_dict() for optimizer in optimizers]
+    for number in range(done, schedule.rounds):
+        # A round depends only on the seed and its number, so a resumed run sees the same ink.
+        random = Random(f"{seed} {number}")
+        torch.manual_seed(random.getrandbits(63))
+        examples = list(draw(source, ROUND_STROKES, random))
+        steps = list(batches(examples, network.script, kohonen, random))
+        loss = 0.0
+        for i, batch in enumerate(steps):
+            loss += _step(network, optimizers, batch, schedule.at(number + i / len(steps)))
+            taken = number * len(steps) + i
+            _follow(average, network, max(1 / _AVERAGED_STEPS, 8 / (taken + 8)))
+        state = {name: part.state_dict() for name, part in parts.items()} | {"rounds": number + 1}
         torch.save(state, checkpoint.with_suffix(".partial"))
         checkpoint.with_suffix(".partial").replace(checkpoint)
-        bar.set_postfix(loss=f"{loss / letters:.3f}", refresh=False)
-        bar.update()
-        if bar.disable:
-            progress = f"{checkpoint.stem}: round {number + 1} of {rounds}"
-            print(f"{progress}, loss {loss / letters:.3f}", file=sys.stderr)
-    bar.close()
+        loss /= sum(len(batch.labels) for batch in steps)
+        line = f"{checkpoint.stem}: round {number + 1} of {schedule.rounds}, loss {loss:.3f}"
+        if report and (number + 1) % _REPORT_EVERY == 0:
+            line += f"; {report(average.compiled())}"
+        print(line, file=sys.stderr, flush=True)
+    return average.compiled()
 
 
-def _rate(position: float, rounds: int) -> float:
-    """Up briefly, level, then down to nothing over the last two thirds."""
-    return _RATE * min((position + 0.02) / _WARM_ROUNDS, 1.0, 1.5 * (1 - position / rounds) + 0.005)
+@torch.no_grad()
+def _follow(average: TorchNetwork, network: TorchNetwork, share: float) -> None:
+    for mean, now in zip(average.parameters(), network.parameters(), strict=True):
+        mean.lerp_(now, share)
 
 
 def _step(
@@ -121,7 +126,7 @@ def _optimizers(network: TorchNetwork) -> list[torch.optim.Optimizer]:
         is_inner = parameter.ndim == 2 and name.startswith(("mix", "lstms", "merges"))
         (inner if is_inner else outer).append(parameter)
     return [
-        torch.optim.Muon(inner, weight_decay=0.03, ns_steps=4, adjust_lr_fn="match_rms_adamw"),
+        torch.optim.Muon(inner, weight_decay=0.04, ns_steps=4, adjust_lr_fn="match_rms_adamw"),
         torch.optim.AdamW(outer, betas=(0.9, 0.98), weight_decay=0.01, fused=True),
     ]
 

@@ -1,7 +1,6 @@
 """Real letters and words set on a common line, so that they can be spliced."""
 
 import math
-import string
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -15,10 +14,11 @@ from pend.motor.normalize import Normalization, WriterState, measure
 from pend.motor.resample import RATE_HZ
 from pend.motor.track import Track
 from pend.tools.training.corpus import CorpusItem, fingerprint
+from pend.tools.training.script import LATIN
 from pend.tools.training.segment import Line
 
 # How far below and above the baseline each character reaches, in body heights.
-_ZONES = dict.fromkeys(string.printable, (0.0, 1.8)) | {
+_ZONES = dict.fromkeys(LATIN.labels, (0.0, 1.8)) | {
     character: zone
     for characters, zone in {
         "acemnorsuvwxz:": (0.0, 1.0),
@@ -36,7 +36,16 @@ _ZONES = dict.fromkeys(string.printable, (0.0, 1.8)) | {
         ",": (-0.4, 0.2),
         "-~": (0.55, 0.75),
         "_": (-0.15, -0.05),
-        "'\"`^": (1.3, 1.85),
+        "'\"`^°": (1.3, 1.85),
+        "œæ": (0.0, 1.0),
+        "ø": (-0.2, 1.2),
+        "µ": (-0.8, 1.0),
+        "þß§¶": (-0.5, 1.8),
+        "¿¡": (-0.6, 1.2),
+        "«»→←": (0.15, 1.0),
+        "×÷": (0.3, 1.3),
+        "±¢": (0.0, 1.5),
+        "„": (-0.4, 0.2),
     }.items()
     for character in characters
 }
@@ -97,7 +106,7 @@ def collect(pieces: Sequence[CorpusItem], lines: Sequence[list[Line]]) -> dict[s
     writers: dict[str, Writer] = defaultdict(Writer)
     for (name, kind), items in found.items():
         bodies = [
-            (bottom - top) / (_zone(each.text)[1] - _zone(each.text)[0])
+            (bottom - top) / (zone_of(each.text)[1] - zone_of(each.text)[0])
             for each, _, top, bottom in items
             if each.text.isalnum() and bottom > top
         ]
@@ -120,7 +129,16 @@ def collect(pieces: Sequence[CorpusItem], lines: Sequence[list[Line]]) -> dict[s
     return dict(writers)
 
 
-def _zone(text: str) -> tuple[float, float]:
+def sized_by_zone(piece: CorpusItem) -> Glyph:
+    """A lone character that was drawn at no particular size."""
+    upright = Normalization(0.0, 1.0, 0.0, np.empty(0))
+    level, _, top, bottom = _level(piece.text, smooth(piece.track), (), upright)
+    low, high = zone_of(piece.text)
+    body = max((bottom - top) / (high - low), level.width / 2.2, 1e-9)
+    return _on_baseline(level, top, bottom, body)
+
+
+def zone_of(text: str) -> tuple[float, float]:
     return min(_ZONES[c][0] for c in text), max(_ZONES[c][1] for c in text)
 
 
@@ -137,7 +155,7 @@ def _level(
 
 
 def _on_baseline(level: Glyph, top: float, bottom: float, body: float) -> Glyph:
-    low, high = _zone(level.text)
+    low, high = zone_of(level.text)
     height = max(bottom - top, 1e-3 * body)
     if level.text in _SMALL:
         extent = max(height, level.width)

@@ -4,8 +4,10 @@ No label of the ink corpus is used: its donors shared their prompts with the tes
 """
 
 import re
-import string
+import tomllib
 from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from importlib.resources import files
 from itertools import pairwise
 from pathlib import Path
@@ -15,25 +17,41 @@ import numpy as np
 import wordfreq
 
 from pend.core.errors import PendError
+from pend.text.bigrams import Bigrams
 from pend.text.forms import FormModel
-from pend.text.language_file import LanguageFile, Orthography
+from pend.text.language_file import LanguageFile
 from pend.text.lexicon import Case
-from pend.text.path import Bigrams
-from pend.tools.training.phrases import LANGUAGES, Phrases, sentences
+from pend.text.modes import load_mode
+from pend.text.orthography import Orthography
+from pend.tools.training.cases import counted_cases
+from pend.tools.training.phrases import LANGUAGES, Phrases, english_text, sentences
 from pend.tools.training.script import LATIN
+from pend.tools.training.sentences import HELD_OUT, train_sentences
 
 _SPELLING_LISTS = {
     "en": {"american-english": "wamerican", "british-english": "wbritish"},
     "nl": {"dutch": "wdutch"},
     "fr": {"french": "wfrench"},
     "de": {"ngerman": "wngerman"},
+    "es": {"spanish": "wspanish"},
+    "it": {"italian": "witalian"},
+    "pt": {"portuguese": "wportuguese", "brazilian": "wbrazilian"},
 }
 _ORTHOGRAPHY = {
     "en": Orthography(compounding=-7.0),
     "nl": Orthography(compounding=-3.5),
     "fr": Orthography(compounding=-9.0, spaced_signs=";:!?"),
     "de": Orthography(compounding=-3.5),
+} | dict.fromkeys(("es", "it", "pt"), Orthography(compounding=-9.0))
+_ENGLISH_TEXT = {"oanc": 1, "reddit": 1, "sums": 2, "requests": 5}  # every so-manyth line
+_EPOCHS = {"en": 5, "fr": 4, "de": 8}  # the others have too little text for a sentence model
+# Languages without sentences of their own take their word forms from another's, and add to them.
+_FORMS_FROM = {
+    "es": ("en", "¿W W? ¿W? ¡W W! ¡W! «W W»"),
+    "it": ("fr", ""),
+    "pt": ("en", "W-W W-W W-W"),
 }
+_WITHOUT_ACCENT = 0.1  # the web often leaves accents out, which makes no word of what is left
 _MOST_WORDS = 130_000
 # Rarer words count only if a spelling list has them, since the web is full of slips.
 _UNLISTED_FROM = 1.5e-7
@@ -42,30 +60,46 @@ _WORD = re.compile(r"[^\W\d_]+(?:'[^\W\d_]+)?")
 _DISCOUNT = 0.85
 
 
-def build_languages(data: Path, folder: Path) -> None:
+def build_languages(data: Path, folder: Path, languages: Sequence[str] = ()) -> None:
     phrases = Phrases(data)
-    for language in LANGUAGES:
-        lines = [LATIN.composed(line) for line in sentences(data, language)]
+    slurs = tomllib.loads(Path(__file__).with_name("slurs.toml").read_text("utf-8"))
+    for language in languages or _SPELLING_LISTS:
+        random, lines = Random(0), _text(data, language)
         words = _words(language, lines)
-        random = Random(0)
-        tokens = [token for line in lines for token in line.split()][:400_000]
-        # The sentences were made to be read aloud, so they lack what people also write down.
-        for make, share in ((phrases.number, 0.05), (phrases.address, 0.012)):
-            tokens += [make(random) + _ending(random) for _ in range(int(share * len(tokens)))]
-        tokens += [random.choice(phrases.jumble(random)) for _ in range(len(tokens) // 40)]
-        LanguageFile(
+        other, more = _FORMS_FROM.get(language, (language, ""))
+        tokens = [token for line in lines or _text(data, other) for token in line.split()]
+        tokens = random.sample(tokens, min(len(tokens), 400_000)) + 800 * more.split()
+        file = LanguageFile(
             LATIN,
             list(words),
             np.array([share for share, _ in words.values()]),
             np.array([case for _, case in words.values()], np.uint8),
-            FormModel.of(tokens, string.punctuation),
-            _bigrams(language, words, lines),
-            _ORTHOGRAPHY[language],
-        ).save(folder / f"{language}.npz")
+            FormModel.of(tokens + _also_written(len(tokens), phrases, random)),
+            _bigrams(language, words, [line for i, line in enumerate(lines) if i % HELD_OUT]),
+            counted_cases(_ORTHOGRAPHY[language], words, lines),
+            slurs=slurs[language].split(),
+        )
+        if language in _EPOCHS:
+            file = replace(file, sentences=train_sentences(lines, _EPOCHS[language], random))
+        file.save(folder / f"{language}.npz")
 
 
-def _ending(random: Random) -> str:
-    return random.choices(["", ",", "."], (8, 1, 1))[0]
+def _text(data: Path, language: str) -> list[str]:
+    lines = sentences(data, language) if language in LANGUAGES else []
+    for name, step in _ENGLISH_TEXT.items() if language == "en" else ():
+        lines += [line.replace('""', '"') for line in english_text(data, name)[::step]]
+    return [LATIN.composed(line) for line in lines]
+
+
+def _also_written(count: int, phrases: Phrases, random: Random) -> list[str]:
+    """What people write down besides sentences: numbers, addresses, signs and commands."""
+    tokens = []
+    for make, share in ((phrases.number, 0.04), (phrases.address, 0.012), (phrases.signed, 0.006)):
+        endings = random.choices(["", ",", "."], (8, 1, 1), k=int(share * count))
+        tokens += [make(random) + ending for ending in endings]
+    for mode, share in (("code", 0.03), ("address", 0.008), ("number", 0.008)):
+        tokens += random.choices(load_mode(mode).samples, k=int(share * count))
+    return tokens + [random.choice(phrases.jumble(random)) for _ in range(count // 50)]
 
 
 def _words(language: str, lines: list[str]) -> dict[str, tuple[float, Case]]:
@@ -74,7 +108,7 @@ def _words(language: str, lines: list[str]) -> dict[str, tuple[float, Case]]:
         path = Path("/usr/share/dict") / name
         if not path.exists():
             raise PendError(f"{path}: missing; install the package {package}")
-        for word in filter(_WORD.fullmatch, path.read_text("utf-8").split()):
+        for word in filter(_WORD.fullmatch, path.read_text("utf-8", "replace").split()):
             listed[word.lower()].add(Case.of(word))
     seen: dict[str, Counter[Case]] = defaultdict(Counter)
     for line in lines:
@@ -88,6 +122,10 @@ def _words(language: str, lines: list[str]) -> dict[str, tuple[float, Case]]:
         for word in {folded, unfolded.get(folded, folded)}:
             if word in listed or (share >= _UNLISTED_FROM and folded not in unfolded):
                 shares[word] = max(share if word in listed or share > 1e-5 else share / 3, _RAREST)
+    for word in [word for word in shares if not word.isascii()]:
+        bare = "".join(c for c in LATIN.spelling(word) if c not in LATIN.marks)
+        if bare in shares and bare not in listed and shares[bare] < shares[word]:
+            shares[bare] *= _WITHOUT_ACCENT
     usable = [word for word in shares if _WORD.fullmatch(word) and LATIN.can_spell(word)]
     by_spelling = {LATIN.spelling(word): word for word in sorted(usable, key=shares.__getitem__)}
     kept = sorted(by_spelling.values(), key=lambda word: (-shares[word], word))[:_MOST_WORDS]
@@ -102,6 +140,8 @@ def _case(listed: set[Case], seen: Counter[Case]) -> Case:
 
 
 def _bigrams(language: str, words: dict[str, tuple[float, Case]], lines: list[str]) -> Bigrams:
+    if not lines:
+        return Bigrams.none()
     entry = {word: number for number, word in enumerate(words)}
     share = np.array([each for each, _ in words.values()])
     share /= share.sum()
@@ -116,7 +156,7 @@ def _bigrams(language: str, words: dict[str, tuple[float, Case]], lines: list[st
     for before, followers in counts.items():
         total = followers.total() + 5
         for after, count in followers.items():
-            if count > (1 if language != "fr" else 2):
+            if count > {"en": 3, "fr": 2}.get(language, 1):
                 chance[before][after] = own_weight * (count - _DISCOUNT) / total
     if language == "en":
         for before, after, probability in _book_bigrams(entry, share.tolist()):
@@ -131,7 +171,9 @@ def _bigrams(language: str, words: dict[str, tuple[float, Case]], lines: list[st
             following.append(after)
             bonus.append(probability / share[after] + rest)
         starts.append(len(following))
-    return Bigrams(np.array(starts), np.array(following), np.log(bonus, dtype="f4"), otherwise)
+    return Bigrams(
+        np.array(starts), np.array(following, np.int32), np.log(bonus, dtype="f4"), otherwise
+    )
 
 
 def _book_bigrams(entry: dict[str, int], share: list[float]) -> list[tuple[int, int, float]]:

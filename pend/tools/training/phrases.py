@@ -9,16 +9,31 @@ from pend.tools.training.script import LATIN
 
 LANGUAGES = ("en", "nl", "fr", "de")
 
-# W is a word, # a digit and ^ a capital.
+# W is a word, # a digit and ^ a capital; in a command, a is any letter.
 _NUMBERS = (
     "#", "##", "###", "####", "#####", "19##", "20##", "#.#", "##.##", "#,###", "##,###.##", "$##",
     "$#.##", "##%", "#.#%", "#:##", "##:##", "#/#", "##/##/##", "####-##-##", "###-####", "(###)",
     "+##", "-#", "#th", "#pm", "^#", "^##", "#^", "^^##", "v#.#", "#x#", "#+#=##", "#-#", "#)",
+    "+#-###-####", "+####", "##.##.####", "#,##", "###.###.#.##", "#*#", "#/#=#", "#<#", "^^#-##",
 )  # fmt: skip
 _ADDRESSES = (
     "W@W.com", "W.W@W.org", "W##@W.net", "www.W.com", "https://W.org/W", "http://W.io", "W.com/W",
     "/W/W", "~/W/W.txt", "./W", "W.py", "C:\\W", "W_W", "W-W", "W/W", "W()", "W(W)", "W[#]", "{W}",
     "--W", "W=#", "W.W", "<W>", "@W", "$W", "*W*", "`W`", "W->W", "W|W", "W&W", "^^^", "^.^.",
+    "W_^##@W.W.com", "W.org/W?W=#", "https://W.W.com/#", "~/.W/W", "../W", "/W/W_#.log", "W:##",
+    "W#", "W\\W", "W::W", "W-#.#", "W+W@W.de", "W/W#W", "*.W", "W[W]", "W+=#", "%W", "W;", 'W="W"',
+)  # fmt: skip
+_SIGNED = (
+    "€##", "##€", "#,##€", "€#.##", "£##", "£#.##", "¥###", "##¢", "§#", "§##", "##°", "##°C",
+    "#µm", "µW", "#½", "½", "#×#", "##×##", "#÷#", "±#", "#±#", "¿W?", "¡W!", "©", "©20##", "W®",
+    "«W»", "»W«", '„W"', "m²", "##m²", "x²", "cm³", "#³", "^²", "¶#", "№#", "→", "W→W", "←", "Ø",
+    "Ø##",
+)  # fmt: skip
+_RARE_LETTERS = "ßßßøøœœææłłđðþØŒÆŁĐÞ"
+_COMMANDS = (
+    "W -a", "W -aa W", "W --W", "W W -a W", "W | W", "W -aa | W W", "W > W.W", "W && W", "W ./W",
+    "W ~/W", "W = #", "W + #", "a = a * #", "W(a, a)", "W W.W", "W /W/W", "a != a", "W -a #",
+    "a < #", "W \\", "{ W }", "W / #", "# W", "a - a", "W $W", "W ..",
 )  # fmt: skip
 
 
@@ -29,9 +44,16 @@ def sentences(data: Path, language: str) -> list[str]:
         ]
 
 
+def english_text(data: Path, name: str) -> list[str]:
+    return sentences(data, f"english-text/{name}")
+
+
 class Phrases:
     def __init__(self, data: Path) -> None:
         self._sentences = {language: sentences(data, language) for language in LANGUAGES}
+        self._sentences["en"] += (
+            english_text(data, "oanc")[::4] + english_text(data, "requests")[::8]
+        )
         words = {word for line in self._sentences["en"] for word in line.split()}
         self._words = sorted(word for word in words if word.isascii() and word.isalpha())
 
@@ -46,6 +68,19 @@ class Phrases:
 
     def number(self, random: Random) -> str:
         return self._fill(random.choice(_NUMBERS), random)
+
+    def signed(self, random: Random) -> str:
+        """Something with a character beyond ASCII."""
+        if random.random() < 0.7:
+            return self._fill(random.choice(_SIGNED), random)
+        word, letter = self.word(random).lower()[:6], random.choice(_RARE_LETTERS)
+        place = 0 if letter.isupper() else random.randint(1, len(word))
+        return word[:place] + letter + word[place:]
+
+    def command(self, random: Random) -> list[str]:
+        pattern = random.choice(_COMMANDS)
+        letters = (random.choice(string.ascii_lowercase) if c == "a" else c for c in pattern)
+        return self._fill("".join(letters), random).split()
 
     def address(self, random: Random) -> str:
         return self._fill(self.address_pattern(random), random)
@@ -63,7 +98,7 @@ class Phrases:
     def _fill(self, pattern: str, random: Random) -> str:
         def filled(character: str) -> str:
             if character == "W":
-                return self.word(random).lower()[:8]
+                return self.word(random).lower()[: random.randint(2, 8)]
             pool = {"#": string.digits, "^": string.ascii_uppercase}.get(character, character)
             return random.choice(pool)
 

@@ -19,12 +19,10 @@ from pend.readers.lattice.types import NEVER
 from pend.readers.network.model import NetworkModel
 from pend.text.script import BLANK, SPACE
 from pend.tools.training.corpus import CorpusItem
-from pend.tools.training.script import LATIN
 
 # A label this much less likely than the best reading, a letter and in all, is not what is there.
 _MISLABELLED = (2.6, 5.0)
-_LINE_BREAK = np.full((1, len(LATIN.labels)), NEVER, np.float32)
-_LINE_BREAK[0, [BLANK, SPACE]] = -8.0, 0.0
+_LINE_BREAK = np.array([-8.0, 0.0], np.float32)  # for BLANK and SPACE
 
 
 class AlignedWord(NamedTuple):
@@ -59,19 +57,21 @@ def _segment(piece: CorpusItem, model: NetworkModel) -> list[Line]:
     traces = smooth(piece.track).traces()
     written = [SmoothedTrace(i, trace, trace) for i, trace in enumerate(traces)]
     lines = split(written, WriterState()) if " " in piece.text else [written]
+    line_break = np.full((1, len(model.script.labels)), NEVER, np.float32)
+    line_break[0, [BLANK, SPACE]] = _LINE_BREAK
     lattices = []
     places: list[tuple[int, int, int]] = []  # of each stroke: line, trace, row
     for number, line in enumerate(lines):
         track = Track.of([trace.smooth for trace in line])
         activations = model.activate(track, WriterState())
         strokes = activations.movement.strokes
-        lattices += [activations.lattice, _LINE_BREAK]
+        lattices += [activations.lattice, line_break]
         for trace, sample in zip(strokes.trace.tolist(), strokes.sample.tolist(), strict=True):
             row = sample - int(track.starts[trace])
             places.append((number, PEN_UP if trace == PEN_UP else line[trace].number, row))
         places.append((number, PEN_UP, 0))
     lattice = np.concatenate(lattices[:-1])
-    read_at, score = align(lattice, LATIN.encode(piece.text))
+    read_at, score = align(lattice, model.script.encode(piece.text))
     if score < NEVER / 2:
         return []
 
@@ -81,7 +81,7 @@ def _segment(piece: CorpusItem, model: NetworkModel) -> list[Line]:
         after = letter + len(text)
         end = int(read_at[after]) if after < len(read_at) else len(lattice)
         own = lattice[first:end]
-        doubt = float(own.max(axis=1).sum()) - align(own, LATIN.encode(text))[1]
+        doubt = float(own.max(axis=1).sum()) - align(own, model.script.encode(text))[1]
         sound = doubt < _MISLABELLED[0] * len(text) + _MISLABELLED[1]
         sound &= places[first][0] == places[end - 1][0]
         if sound:

@@ -1,6 +1,7 @@
 """New lines from one writer's real words and letters."""
 
 import math
+import string
 from collections.abc import Iterable, Sequence
 from random import Random
 
@@ -8,14 +9,33 @@ import numpy as np
 
 from pend.core.arrays import Floats
 from pend.motor.track import Track
-from pend.tools.training.accents import accent, accent_somewhere, sharp_s
+from pend.tools.training.accents import accent, accent_somewhere
 from pend.tools.training.crossover import cross
 from pend.tools.training.glyphs import Glyph, Writer
 from pend.tools.training.phrases import Phrases
 from pend.tools.training.script import LATIN
+from pend.tools.training.signs import SIGNS, composed_sign, continental
 
-_ENDINGS = [",", ",", ",", ".", ".", ".", "!", "?", ":", ";", "...", "'s"]
-_BRACKETS = ['""', '""', "()", "()", "''", "[]"]
+_ENDINGS = [
+    ",",
+    ",",
+    ",",
+    ".",
+    ".",
+    ".",
+    "!",
+    "?",
+    ":",
+    ";",
+    "...",
+    "'s",
+    "s'",
+    '."',
+    ',"',
+    ".)",
+    "%",
+]
+_BRACKETS = ['""', '""', "()", "()", "''", "[]", "«»", '„"', "¿?", "¡!", "__", "**"]
 
 
 class Splicer:
@@ -27,7 +47,12 @@ class Splicer:
         self._writer, self._everyone = writer, everyone
         self._phrases, self._random = phrases, random
         self._letter_gap = random.uniform(0.02, 0.42) + 0.4 * random.random() ** 6
-        self._joins = random.random() if random.random() < 0.2 else 0.0
+        self._joins = random.random() if random.random() < 0.25 else 0.0
+        self._continental = random.random() < 0.2
+        # Some hands keep the zones apart, and in others a capital is hardly taller than an x.
+        self._tall = random.uniform(0.72, 1.2)
+        self._unevenness = 0.2 * random.random() ** 1.5
+        self._sign_height = random.gauss(0, 0.12)
 
     def from_words(self, count: int) -> tuple[Track, str]:
         tokens = [self._token() for _ in range(count)]
@@ -37,47 +62,79 @@ class Splicer:
         random, phrases = self._random, self._phrases
         if random.random() < 0.4:
             words = phrases.running_text(count, random)
+        elif random.random() < 0.2:
+            words = phrases.command(random)[: count + 1]
         else:
-            makers = (phrases.word, phrases.number, phrases.address, phrases.jumble)
-            words = [make(random) for make in random.choices(makers, (4, 4, 1.5, 2.5), k=count)]
+            makers = (phrases.word, phrases.number, phrases.address, phrases.jumble, phrases.signed)
+            words = [make(random) for make in random.choices(makers, (3, 4, 3, 2.5, 2), k=count)]
         if random.random() < 0.08 or "e" not in self._writer.letters:
-            words = [word.upper() for word in words]
-        gap = 0.35 + 1.5 * self._letter_gap + math.exp(random.gauss(-0.4, 0.55))
+            words = [LATIN.spelling(word.upper()) if "µ" not in word else word for word in words]
+        elif random.random() < 0.25:
+            words = [w.capitalize() if w.isascii() and random.random() < 0.6 else w for w in words]
+        return self.from_text(words)
+
+    def from_text(self, words: Sequence[str]) -> tuple[Track, str]:
+        gap = 0.35 + 1.5 * self._letter_gap + math.exp(self._random.gauss(-0.4, 0.55))
         return self._line([self._spelt(word) for word in words], gap)
 
     def _token(self) -> Glyph:
         random = self._random
         dice = random.random()
         if dice < 0.04:
-            return self._spelt(self._phrases.number(random))
+            return self._spelt(
+                (self._phrases.signed if dice < 0.01 else self._phrases.number)(random)
+            )
         if dice < 0.08:
             return self._letter(random.choice("aaaIIA-&"))
         if dice < 0.12:
             pattern = self._phrases.address_pattern(random)
             return self._abutted(self._word() if c == "W" else self._letter(c) for c in pattern)
         parts = [self._word()]
-        if dice < 0.14:
-            parts += [self._letter(random.choice("--'ß")), self._word()]
-        elif dice < 0.17:
+        if random.random() < 0.06 and parts[0].text.islower():
+            parts[:0] = map(
+                self._letter, random.choice([*string.ascii_uppercase, "l'", "d'", "L'"])
+            )
+        if dice < 0.155:
+            parts += [self._letter(random.choice("---''ßß/")), self._word()]
+        elif dice < 0.2:
             opening, closing = tuple(random.choice(_BRACKETS))
             parts = [self._letter(opening), *parts, self._letter(closing)]
-        if random.random() < 0.16 and parts[-1].text[-1].isalnum():
+        if random.random() < 0.22 and parts[-1].text[-1].isalnum():
             parts += map(self._letter, random.choice(_ENDINGS))
         return self._abutted(parts)
 
     def _word(self) -> Glyph:
         random = self._random
         word = random.choice(self._writer.words)
-        if random.random() < 0.65:
+        for _ in range(random.choice((0, 1, 1, 2, 3))):
             word = cross(word, self._writer.words, random)
         if random.random() < (0.3 if word.anchors else 0.03):
             word = accent_somewhere(word, self._letter, random)
         return word
 
+    def lone(self, character: str) -> Track:
+        return Track.of(self._spelt(character).traces)
+
     def _letter(self, character: str) -> Glyph:
-        if character == "ß":
-            return sharp_s(self._letter, self._random)
-        return self._random.choice(self._writer.letters.get(character) or self._everyone[character])
+        random = self._random
+        real = self._everyone.get(character)
+        made = character in SIGNS and (not real or random.random() < 0.6)
+        letter = (made and composed_sign(character, self._sample, random)) or self._sample(
+            character
+        )
+        if self._continental and character in "17zZqt":
+            letter = continental(letter, self._sample, random)
+        scale = math.exp(random.gauss(0, self._unevenness))
+        tall = self._tall if character.isupper() or character.isdigit() else 1.0
+        # Signs stand at no fixed height, but a writer has a habit.
+        lift = 0.0 if character.isalnum() else self._sign_height + random.gauss(0, 0.1)
+        stretch, shift = np.array([scale * tall**0.5, scale * tall, 1.0]), np.array([0, lift, 0])
+        traces = [trace * stretch + shift for trace in letter.traces]
+        return Glyph(letter.text, traces, letter.width * stretch[0])
+
+    def _sample(self, character: str) -> Glyph:
+        own = self._writer.letters.get(character)
+        return self._random.choice(own or self._everyone[character])
 
     def _spelt(self, text: str) -> Glyph:
         letters: list[Glyph] = []

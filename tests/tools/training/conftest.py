@@ -1,3 +1,4 @@
+import pytest
 import os
 from importlib.util import find_spec
 
@@ -14,3 +15,12 @@ def pytest_pycollect_makemodule(module_path, parent):
     if not find_spec("torch") and not os.environ.get("CI"):
         return WithoutTorch.from_parent(parent, path=module_path)
     return None
+
+
+@pytest.fixture(autouse=True)
+def subnormals():
+    """Training flushes them to zero, which other tests in this process must not inherit."""
+    yield
+    import torch
+
+    torch.set_flush_denormal(False)

@@ -14,16 +14,19 @@ from pend.motor.movement import smooth
 from pend.motor.normalize import WriterState
 from pend.motor.synthesis import write
 from pend.motor.track import Track
+from pend.readers.network.ctc import ctc
 from pend.readers.network.model import NetworkModel
 from pend.tools.evaluation.distance import edits
 from pend.tools.training import fit as fitting
 from pend.tools.training.batches import batches
 from pend.tools.training.corpus import CorpusItem, load_corpus
 from pend.tools.training.examples import Examples, FirstExamples
+from pend.tools.training.growth import grown
 from pend.tools.training.network import TorchNetwork
 from pend.tools.training.phrases import Phrases
-from pend.tools.training.recipe import compiled
 from pend.tools.training.segment import segment_corpus
+from pend.tools.training.sentences import train_sentences
+from pend.tools.training.signs import SIGNS
 from tests.support.ink import benchmark
 
 MODEL = NetworkModel.shipped()
@@ -88,7 +91,7 @@ def test_spliced_lines_say_what_their_labels_say(data, recognizer, tmp_path):
     pieces = [piece("word", ink) for ink in words] + [synthetic("text", "two more words")]
     pieces += [synthetic("letter", c) for c in string.ascii_letters + string.digits]
     comma = synthetic("letter", ",")
-    pieces += [replace(comma, text=sign) for sign in string.punctuation]  # stand-ins
+    pieces += [replace(comma, text=sign) for sign in string.punctuation + SIGNS]  # stand-ins
     lines = segment_corpus(pieces, MODEL, tmp_path / "segments.json")
     examples = Examples(pieces, lines, Phrases(data))
     random, wrong, letters = Random(0), 0, 0
@@ -103,42 +106,57 @@ def test_spliced_lines_say_what_their_labels_say(data, recognizer, tmp_path):
     assert any(examples(random) for _ in range(5))
 
 
-def test_torch_and_numba_run_the_same_network():
+@pytest.mark.parametrize("more", [0, 32])
+def test_a_grown_network_in_torch_computes_what_the_shipped_one_does_in_numba(more):
     torch.manual_seed(0)
-    network = TorchNetwork(MODEL.kohonen.prototypes).eval()
-    track = smooth(synthetic("word", "a").track)
-    activations = compiled(network).activate(track, WriterState())
-    (batch,) = batches([(activations.movement, "a")], MODEL.kohonen, Random(0))
-    assert network(*batch[:4])[:, 0].detach().numpy() == pytest.approx(
-        activations.lattice, abs=0.1, rel=1e-3
-    )
+    weights = MODEL.network.weights
+    width, layers = len(weights["out"]) + more, sum(name.startswith("recur") for name in weights)
+    network = grown(MODEL, MODEL.script, width, layers + bool(more)).eval()
+    track = smooth(synthetic("word", "garden").track)
+    movement, _, _, lattice = MODEL.activate(track, WriterState())
+    (batch,) = batches([(movement, "a")], MODEL.script, MODEL.kohonen, Random(0))
+    in_torch = network(*batch[:4])[: len(lattice), 0].detach().numpy()
+    for got in (in_torch, network.compiled().activate(track, WriterState()).lattice):
+        assert np.exp(got) == pytest.approx(np.exp(lattice), abs=0.25)
 
 
 def test_training_learns_and_a_stopped_run_resumes_to_the_same_weights(tmp_path, monkeypatch):
     monkeypatch.setattr(fitting, "ROUND_STROKES", 400)
+    monkeypatch.setattr(fitting, "_REPORT_EVERY", 2)
     torch.set_num_threads(1)
     source = FirstExamples([synthetic("word", text) for text in ("an", "no", "on")])
 
-    def trained(name):
+    def fresh():
         torch.manual_seed(0)
-        network = TorchNetwork(MODEL.kohonen.prototypes)
-        fitting.fit(network, source, 4, "seed", tmp_path / name)
-        return network
+        return TorchNetwork(MODEL.script, MODEL.kohonen.prototypes, 32, 1)
 
-    straight = trained("straight.pt")
-    with monkeypatch.context() as patch:
-        patch.setattr(fitting.tqdm, "update", lambda _: 1 / 0)
-        with pytest.raises(ZeroDivisionError):
-            trained("stopped.pt")
-    resumed = trained("stopped.pt").export()
-    assert all((resumed[name] == weights).all() for name, weights in straight.export().items())
-
-    (batch,) = batches(list(fitting.draw(source, 100, Random(1))), MODEL.kohonen, Random(0))
-
-    def loss(network):
-        lattice = network.eval()(*batch[:4])
-        return torch.nn.functional.ctc_loss(
-            lattice, batch.labels, batch.lengths, batch.label_lengths
+    def trained(name, report=None):
+        return fitting.fit(
+            fresh(), source, fitting.Schedule(12, 0.02), "seed", tmp_path / name, report
         )
 
-    assert loss(straight) < 0.7 * loss(TorchNetwork(MODEL.kohonen.prototypes))
+    straight = trained("straight.pt")
+    with pytest.raises(ZeroDivisionError):
+        trained("stopped.pt", lambda _: 1 / 0)
+    resumed = trained("stopped.pt").network.weights
+    assert all(
+        (resumed[name] == weights).all() for name, weights in straight.network.weights.items()
+    )
+
+    def loss(model):
+        lattice = model.activate(smooth(synthetic("word", "no", 9).track), WriterState()).lattice
+        return ctc(lattice, model.script.encode("no"))[0]
+
+    assert loss(straight) < 0.7 * loss(fresh().compiled())
+
+
+def test_the_sentence_model_learns_what_follows_what():
+    random = Random(0)
+    pairs = [("salt", "pepper."), ("Bread", "butter,"), ("up", "Down")]
+    lines = [" and ".join(random.choice(pairs)) for _ in range(12_000)]
+    torch.set_num_threads(1)
+    model = train_sentences(lines, 6, random)
+    words, links = ["and", *(second for _, second in pairs)], np.array([[0, 1], [0, 2], [0, 3]])
+    for number, (first, _) in enumerate(pairs):
+        scores = model.scores(f"{first} and", words, np.zeros(4, np.int64), links)
+        assert scores.argmax() == number and np.sort(scores)[-1] > np.sort(scores)[-2] + 1

@@ -1,0 +1,157 @@
+"""Fits the decoder's weights on `dev` ink, one weight at a time.
+
+`python -m pend.tools.training.tuning DATA COMPOSED [MODEL]` prints a new `pend/models/latin.toml`.
+COMPOSED is the folder that `pend.tools.training.composed` has filled.
+"""
+
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pend.core.ink import Ink, mirrored
+from pend.engine.lines import split
+from pend.formats.files import read_ink
+from pend.motor.movement import smoothed_traces
+from pend.motor.normalize import WriterState
+from pend.motor.strokes import Strokes
+from pend.motor.track import Track
+from pend.readers.lattice.decoder import WordDecoder
+from pend.readers.lattice.tuning import Tuning
+from pend.readers.lattice.types import Lattice
+from pend.readers.network.reader import NetworkReader, load
+from pend.readers.protocol import ReaderOptions
+from pend.text.catalog import load_language
+from pend.tools.evaluation.distance import edits
+
+STEPS = {
+    "weight": 0.06, "per_letter": 0.25, "unknown": 0.8, "clear": 0.15, "other_case": 1.0,
+    "per_break": 0.5, "bigrams": 0.12, "sentences": 0.12, "case": 0.2, "alone": 1.0,
+    "alone_digit": 1.0, "alone_sign": 1.0,
+}  # fmt: skip
+_ROUNDS = 2
+_LEAST_GAIN = 0.002  # less is noise
+
+
+class Sample(NamedTuple):
+    text: str
+    lines: list[tuple[Lattice, Strokes]]
+
+
+class TuningSet(NamedTuple):
+    samples: Sequence[Sample]
+    word: bool
+    share: float
+    """How much its rate of errors counts."""
+
+
+def tuning_set(reader: NetworkReader, pieces: Iterable[Ink], word: bool, share: float) -> TuningSet:
+    """Runs the network once. Each line is then decoded whole."""
+    samples = []
+    for ink in pieces:
+        traces = smoothed_traces(mirrored(ink) if reader.language.script.right_to_left else ink)
+        tracks = [
+            Track.of([t.smooth for t in line])
+            for line in ([traces] if word else split(traces, WriterState()))
+        ]
+        found = [reader.model.activate(track, WriterState()) for track in tracks]
+        samples.append(
+            Sample(ink.text or "", [(each.lattice, each.movement.strokes) for each in found])
+        )
+    return TuningSet(samples, word, share)
+
+
+def word_errors(decoder: WordDecoder, found: TuningSet) -> float:
+    wrong = 0
+    for text, lines in found.samples:
+        read = ""
+        for lattice, strokes in lines:
+            words = decoder.decode(lattice, strokes, read, found.word)
+            read += "".join(" " + word.alternatives[0].text for word in words)
+        wrong += edits(text.split(), read.split())
+    return wrong / sum(len(sample.text.split()) for sample in found.samples)
+
+
+def fitted(
+    decoder: WordDecoder, sets: Mapping[str, TuningSet], steps: Mapping[str, float] = STEPS
+) -> Tuning:
+    def loss(tuning: Tuning) -> tuple[float, str]:
+        trial = replace(decoder, tuning=tuning)
+        rates = {name: word_errors(trial, each) for name, each in sets.items()}
+        total = sum(sets[name].share * rate for name, rate in rates.items())
+        return total, ", ".join(f"{name} {rate:.1%}" for name, rate in rates.items())
+
+    best = decoder.tuning
+    least, rates = loss(best)
+    print(f"at first: {rates}", file=sys.stderr)
+    for name, step in [*steps.items()] * _ROUNDS:
+        start = best
+        for direction in (1, -1):
+            while True:
+                change: dict[str, Any] = {name: round(getattr(best, name) + direction * step, 3)}
+                if name == "weight":  # the bonus for a letter only offsets what the weight charges
+                    change["per_letter"] = round(best.per_letter * change[name] / best.weight, 3)
+                total, rates = loss(trial := replace(best, **change))
+                if total > least * (1 - _LEAST_GAIN):
+                    break
+                best, least = trial, total
+                print(f"{name} = {change[name]}: {rates}", file=sys.stderr)
+            if best is not start:
+                break
+    return replace(best, temperature=_temperature(replace(decoder, tuning=best), sets.values()))
+
+
+def as_toml(tuning: Tuning) -> str:
+    lines = (f"{name} = {getattr(tuning, name)}\n" for name in (*STEPS, "temperature"))
+    return (
+        "# Fitted on dev ink; pend/readers/lattice/tuning.py says what each weight is.\n"
+        + "".join(lines)
+    )
+
+
+def _temperature(decoder: WordDecoder, sets: Iterable[TuningSet]) -> float:
+    """The one whose confidences foretell best which words are right."""
+    words = max((each for each in sets if each.word), key=lambda each: each.share).samples
+
+    def surprise(temperature: float) -> float:
+        trial = replace(decoder, tuning=replace(decoder.tuning, temperature=temperature))
+        read = [
+            (text, trial.decode(*lines[0], "", True)[0].alternatives[0]) for text, lines in words
+        ]
+        return -sum(np.log(p if best == text else 1 - p) for text, (best, p) in read)
+
+    return min((0.8, 0.9, 1.0, 1.1, 1.2, 1.35, 1.5), key=surprise)
+
+
+def main(data: Path, composed: Path, model: Path | None = None) -> None:
+    reader = load(load_language("en"), ReaderOptions(top=2, model=model))
+
+    def pieces(path: Path, step: int = 1) -> list[Ink]:
+        return list(read_ink(path))[::step]
+
+    strings = [
+        ink
+        for mode in ("address", "number", "code")
+        for ink in pieces(composed / f"dev-{mode}.jsonl")
+    ]
+    lone = pieces(data / "signs/pendigits/dev.jsonl.xz", 3) + pieces(
+        data / "signs/detexify-signs/dev.jsonl.xz"
+    )
+    sets = {
+        "words": tuning_set(reader, pieces(data / "benchmark/dev-words.jsonl.xz"), True, 1.0),
+        "text": tuning_set(reader, pieces(data / "benchmark/dev-text.jsonl.xz"), False, 1.0),
+        "made-up": tuning_set(reader, pieces(composed / "dev-made-up.jsonl"), True, 0.1),
+        "strings": tuning_set(reader, strings, False, 0.08),
+        "letters": tuning_set(
+            reader, pieces(data / "benchmark/dev-letters.jsonl.xz", 6), True, 0.04
+        ),
+        "lone": tuning_set(reader, lone, True, 0.08),
+    }
+    print(as_toml(fitted(reader.decoder, sets)), end="")
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))
