@@ -1,10 +1,10 @@
 """Says what the daemon is doing. Exits with 0 only if it is ready, paused or not."""
 
-from pend.core.protocol import MODES
 import argparse
 
 from pend.cli.display import one_line, state_line
 from pend.client import Client
+from pend.core.protocol import MODES
 
 _PATIENCE_S = 10
 

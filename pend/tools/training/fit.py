@@ -1,6 +1,5 @@
 """The training loop: rounds of fresh examples, with a checkpoint after each."""
 
-import ctypes
 import sys
 from collections.abc import Callable, Iterator
 from copy import deepcopy
@@ -17,6 +16,7 @@ from pend.readers.kohonen.map import KohonenMap
 from pend.readers.network.model import NetworkModel
 from pend.tools.training.batches import BATCH_STROKES, Batch, batches
 from pend.tools.training.network import TorchNetwork
+from pend.tools.training.process import prepare_process
 
 ROUND_STROKES = 300_000
 Example = tuple[Movement, str]
@@ -57,8 +57,7 @@ def fit(
     The result is a running average of the weights, which is good even before the rate has
     fallen. Every few rounds it is given to `report`, whose line is logged.
     """
-    _keep_memory()
-    torch.set_flush_denormal(True)
+    prepare_process()
     optimizers, average, done = _optimizers(network), deepcopy(network), 0
     parts: dict[str, Any] = {"network": network, "average": average}
     parts |= {type(optimizer).__name__: optimizer for optimizer in optimizers}
@@ -129,12 +128,3 @@ def _optimizers(network: TorchNetwork) -> list[torch.optim.Optimizer]:
         torch.optim.Muon(inner, weight_decay=0.04, ns_steps=4, adjust_lr_fn="match_rms_adamw"),
         torch.optim.AdamW(outer, betas=(0.9, 0.98), weight_decay=0.01, fused=True),
     ]
-
-
-def _keep_memory() -> None:
-    """Stops glibc from unmapping large blocks after every step, which costs a third of the time."""
-    trim_threshold, mmap_threshold = -1, -3
-    mallopt = getattr(ctypes.CDLL(None), "mallopt", None)
-    if mallopt:
-        mallopt(trim_threshold, 2**31 - 1)
-        mallopt(mmap_threshold, 2**30)

@@ -44,7 +44,7 @@ _ORTHOGRAPHY = {
     "de": Orthography(compounding=-3.5),
 } | dict.fromkeys(("es", "it", "pt"), Orthography(compounding=-9.0))
 _ENGLISH_TEXT = {"oanc": 1, "reddit": 1, "sums": 2, "requests": 5}  # every so-manyth line
-_EPOCHS = {"en": 5, "fr": 4, "de": 8}  # the others have too little text for a sentence model
+_EPOCHS = {"en": 4, "fr": 3, "de": 6}  # the others have too little text for a sentence model
 # Languages without sentences of their own take their word forms from another's, and add to them.
 _FORMS_FROM = {
     "es": ("en", "¿W W? ¿W? ¡W W! ¡W! «W W»"),

@@ -14,6 +14,7 @@ from torch.nn import functional
 
 from pend.core.arrays import Arrays, text_array
 from pend.text.sentence_model import PARTS, SentenceModel, names_of, row_finder
+from pend.tools.training.process import prepare_process
 
 HELD_OUT = 100
 """Every so-manyth line is kept for measuring."""
@@ -75,6 +76,7 @@ class _Network(nn.Module):
 
 
 def train_sentences(lines: Sequence[str], epochs: int, random: Random) -> SentenceModel:
+    prepare_process()
     torch.manual_seed(random.getrandbits(63))
     held_out, lines = lines[::HELD_OUT], [line for i, line in enumerate(lines) if i % HELD_OUT]
     vocabulary = _vocabulary(lines)

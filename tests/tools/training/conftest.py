@@ -1,4 +1,3 @@
-import pytest
 import os
 from importlib.util import find_spec
 
