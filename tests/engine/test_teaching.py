@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from pend import Recognizer
+from pend import Recognizer, read_ink
 from pend.core.events import final_text
 from pend.core.ink import Ink
 from pend.core.lesson import Lesson
@@ -116,14 +116,25 @@ def test_a_rewritten_word_is_kept_but_not_learnt_from(learner, label):
     assert learner.recognize(ink).words[0].confidence == before
 
 
-def test_a_character_that_the_network_lacks_is_learnt_and_read_inside_a_word(learner):
-    assert "λ" not in read(learner, write("5&2", 5))
-    kept = teach(learner, [Lesson(write(f"{n}&", n), f"{n}λ") for n in (1, 7)])
-    assert [lesson.doubt for lesson in kept] == [None, None]
-    for _ in range(2):
-        assert read(learner, write("5&2", 5)) == "5λ2"
-        assert read(learner, write("house")) == "house"
-        learner.watcher.relearn()
+def test_a_character_that_the_network_lacks_is_learnt_and_read_inside_a_word(learner, data):
+    russian = list(read_ink(data / "scripts/russian/train.jsonl.xz"))
+
+    def written(text, nth):
+        """By one real writer, with the letter ж for a sign that Latin lacks."""
+        traces, left = [], 0.0
+        for character in text:
+            own = [ink for ink in russian if (ink.writer, ink.text) == ("ru08", character)][nth]
+            xs = np.concatenate(own.traces)[:, 0]
+            traces += moved(own, left - xs.min()).traces
+            left += np.ptp(xs) + 15
+        return Ink(traces)
+
+    lessons = [Lesson(written("ж20", 0), "₹20"), Lesson(written("ж", 1), "₹")]
+    assert [lesson.doubt for lesson in teach(learner, lessons)] == [None, None]
+    assert read(learner, lessons[0].ink) == "₹20"
+    learner.watcher.relearn()
+    assert read(learner, written("ж35", 2)) == "₹35"
+    assert read(learner, write("house")) == "house"
 
 
 def test_the_pipeline_never_looks_at_the_profile(learner, monkeypatch):

@@ -150,8 +150,8 @@ def test_a_letter_in_the_shape_of_its_other_case_follows_the_word():
 @pytest.mark.parametrize(
     ("frames", "mode", "text"),
     [
-        ((either("l", "1"), either("O", "0")), "number", "10"),
-        ((either("S", "5"),), "number", "5"),
+        (({"l": 0.99, "1": 0.01}, {"O": 0.99, "0": 0.01}, {"o": 0.99, "0": 0.01}), "number", "100"),
+        (({"S": 0.9, "5": 0.1},), "number", "5"),
         ((either("I", "l"), "s ", either("I", "|"), " wc"), "code", "ls | wc"),
         (
             ("anna", {" ": 0.99, "": 0.01}, "92@mail.", either("C", "c"), "om"),

@@ -25,8 +25,7 @@ _WEIGHT, _GROWTH = 0.08, 0.2
 # Strokes with more evidence each than this all but copy a lesson, and overrule the language too.
 _COPY, _PER_COPY = 2.2, 11.0
 # A character that the network lacks gets no vote from it, and has to outvote its look-alikes.
-_UNAIDED = 6.0
-_UNKNOWN_TO_LANGUAGE = 7.0  # what the language models charge for it, which the lattice gives back
+_UNAIDED = 3.0
 _FAINTEST, _HOPELESS = 1e-4, -5.0
 
 
@@ -57,7 +56,6 @@ class Interpretations:
         spelt = [script.encode(name) for name, _ in self._kinds]
         self._classes = np.concatenate([np.empty(0, np.int64), *spelt])
         self._class_starts = _starts([len(each) for each in spelt])
-        self._untrained = list(untrained)
         self._unaided = np.array([np.isin(each, untrained).any() for each in spelt])
 
         first_part = dict(zip(self._kinds, self._part_starts.tolist(), strict=False))
@@ -89,10 +87,7 @@ class Interpretations:
         strength = _GROWTH * evidence + _PER_COPY * np.maximum(each - _COPY, 0)
         strength += _UNAIDED * self._unaided
         weights = _WEIGHT * activations * np.exp(np.minimum(strength, 15))
-        mixed = _mix(lattice, weights, self._part_starts, self._classes, self._class_starts)
-        if self._untrained:
-            mixed[:, self._untrained] += _UNKNOWN_TO_LANGUAGE
-        return mixed
+        return _mix(lattice, weights, self._part_starts, self._classes, self._class_starts)
 
     def _construct(self, features: Singles, cells: Indices, even: float) -> tuple[Floats, Floats]:
         """The evidence and the activation of each kind of allograph, by its first stroke."""

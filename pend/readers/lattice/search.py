@@ -33,6 +33,7 @@ _SHORTEST_PART = 3  # of a compound
 # The case of a run of letters after one more lower-case or capital letter.
 _AFTER_LOWER = np.array([LOWER, LOWER, CAPITAL, CAPITAL, MIXED, MIXED])
 _AFTER_UPPER = np.array([INITIAL, MIXED, UPPER, MIXED, UPPER, MIXED])
+_MIXED_AGAIN = 3.0  # for each further capital in a word of mixed case
 _UNKNOWN = -1  # the row of the case costs for a word that the lexicon lacks
 _WEIGHT, _PER_LETTER, _NOT_IN_LEXICON, _COMPOUNDING, _CLEAR, _OTHER_CASE = range(6)
 
@@ -251,6 +252,7 @@ def _extend(links: Links, score: Floats, p: int, new: int, label: int, tables: _
     links[new, _SIBLING], links[p, _CHILD] = links[p, _CHILD], new
 
     form, spelt, restart = links[p, _FORM], score[p, _SPELT], _IMPOSSIBLE
+    surcharge = 0.0
     if symbol != RUN:
         spelt, links[new, _WORD] = _end_run(links, score, p, tables)
         spelt += forms[form, symbol]
@@ -278,7 +280,8 @@ def _extend(links: Links, score: Floats, p: int, new: int, label: int, tables: _
         elif traits[label, _IS_UPPER]:
             fresh = traits[links[p, _LABEL], _LOWERED] == _APOSTROPHE and case != UPPER  # l'Europe
             links[new, _CASE] = _AFTER_UPPER[BEGIN if fresh else case]
-            spelt -= 3.0 * (case == MIXED and not fresh)
+            surcharge = _MIXED_AGAIN * (case == MIXED and not fresh)
+    spelt -= surcharge
     score[new, _SPELT] = spelt
 
     prior = spelt
@@ -290,6 +293,7 @@ def _extend(links: Links, score: Floats, p: int, new: int, label: int, tables: _
             node = nodes[node, SIBLING]
         if node != NONE:
             before = score[p, _BEFORE_WORD + path] if path < _PATHS else restart
+            before -= surcharge
             hope = before + math.log(prefix_share[node])
             if hope > best:
                 links[new, _NODE + 1] = links[new, _NODE]

@@ -33,6 +33,8 @@ class Adaptation:
     """What to add to the network's weights."""
     size: float | None = None
     """The usual size of the writing, if it has one."""
+    characters: str = ""
+    """Those that the lessons add to the network's labels."""
 
     @classmethod
     def of(cls, model: NetworkModel, lessons: Sequence[Lesson]) -> "Adaptation":
@@ -45,10 +47,11 @@ class Adaptation:
             each.activations.movement.normalization for each in islice(words, _SIZE_FROM)
         )
         taught = _marked(_latest(sized(model, size), lessons) if size else latest)
-        readable = [each for each in taught if model.script.can_spell(each[0])]
-        return cls(_allographs(taught), fine_tune(model, readable), size)
+        model = model.with_characters(model.script.missing("".join(text for text, *_ in taught)))
+        return cls(_allographs(taught), fine_tune(model, taught), size, model.added)
 
     def adapted(self, model: NetworkModel) -> NetworkModel:
+        model = model.with_characters(self.characters)
         if self.changes:
             weights = model.network.weights
             model = model.with_weights({k: w + self.changes.get(k, 0) for k, w in weights.items()})
@@ -60,7 +63,7 @@ class Adaptation:
             for name, features, cells in self.allographs
         ]
         changes = {k: (a.shape, a.astype("<f2").tobytes()) for k, a in self.changes.items()}
-        body: bytes = msgpack.packb([allographs, changes, self.size])
+        body: bytes = msgpack.packb([allographs, changes, self.size, self.characters])
         return zlib.crc32(body).to_bytes(4) + body
 
     @classmethod
@@ -68,7 +71,7 @@ class Adaptation:
         """None if the bytes are damaged."""
         if zlib.crc32(data[4:]).to_bytes(4) != data[:4]:
             return None
-        allographs, changes, size = msgpack.unpackb(data[4:])
+        allographs, changes, size, characters = msgpack.unpackb(data[4:])
         return cls(
             [
                 Allograph(
@@ -80,6 +83,7 @@ class Adaptation:
             ],
             {name: _singles(array, shape) for name, (shape, array) in changes.items()},
             size,
+            characters,
         )
 
 

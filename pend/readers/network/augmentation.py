@@ -14,10 +14,12 @@ from pend.motor.track import Track
 from pend.readers.network.gradient import Example
 from pend.readers.network.marking import AnalysedInk, MarkedLesson
 from pend.readers.network.model import NetworkModel
+from pend.readers.network.new_characters import in_company
 from pend.readers.network.size import FEWEST_LETTERS, of_size
 
 _PAIRED = 0.3  # words alone would teach the network that there are no spaces
 _SIZE_KNOWN = 0.8
+_COMPOSED = 0.7  # if there are new characters
 
 
 def augmented(
@@ -25,7 +27,11 @@ def augmented(
 ) -> Iterator[Example]:
     lessons = _rounds(taught, random)
     words = [each for each in taught if len(each[0]) >= FEWEST_LETTERS]
+    composed = in_company(taught, model.added, model.script, random) if model.added else iter(())
     while True:
+        if model.added and random.random() < _COMPOSED and (found := next(composed, None)):
+            yield _example(model, distort(found[0], 1.0, random)[0], _state(1.15, random), found[1])
+            continue
         text, analysed, _ = next(lessons)
         track, size = analysed.raw, analysed.activations.movement.normalization.size
         sized = len(text) >= FEWEST_LETTERS or analysed.activations.movement.features[0, SIZED]

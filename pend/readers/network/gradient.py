@@ -29,8 +29,13 @@ class Example(NamedTuple):
 class Tunable:
     """A network with its own copy of the weights in `tuned`, for the caller to change."""
 
-    def __init__(self, weights: Mapping[str, Singles]) -> None:
-        self.tuned = {name: w.copy() for name, w in weights.items() if name.startswith(_TUNED)}
+    def __init__(self, weights: Mapping[str, Singles], new_labels: int = 0) -> None:
+        """Of the last layer, only the columns of the last `new_labels` are tuned."""
+        self.old_labels = len(weights["out_bias"]) - new_labels
+        tuned = (*_TUNED, "out") if new_labels else _TUNED
+        self.tuned = {name: w.copy() for name, w in weights.items() if name.startswith(tuned)}
+        if new_labels:
+            self.tuned["out_bias"][self.old_labels :] = 0.0
         self.weights = {**weights, **self.tuned}
         layers = sum(name.startswith("recur") for name in weights)
         self.recurrences = [TunableRecurrence(weights[f"recur{i}"]) for i in range(layers)]
@@ -74,6 +79,8 @@ class Pass:
         for block in reversed(self._blocks):
             slope += block(slope)
         self._back_input(slope)
+        for name in {"out", "out_bias"} & self._gradients.keys():
+            self._gradients[name][..., : self._network.old_labels] = 0.0
         return sum(loss for loss, _ in results), self._gradients
 
     def _linear(self, x: Singles, name: str) -> tuple[Singles, Backward]:

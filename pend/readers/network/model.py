@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from os import PathLike
 from pathlib import Path
@@ -43,6 +43,8 @@ class NetworkModel:
     """Its labels are the network's outputs."""
     kohonen: KohonenMap
     network: Network
+    added: str = field(default="", kw_only=True)
+    """The last labels, which a writer has taught."""
 
     @staticmethod
     @cache
@@ -77,7 +79,7 @@ class NetworkModel:
         return replace(self, network=Network(weights))
 
     def with_characters(self, characters: Iterable[str]) -> Self:
-        """With labels for more characters, which the network itself never reads."""
+        """With labels for more characters, which the network never reads until it is fine-tuned."""
         script, weights = self.script.extended(characters), dict(self.network.weights)
         if not (more := len(script.labels) - len(self.script.labels)):
             return self
@@ -85,11 +87,12 @@ class NetworkModel:
         weights["out_bias"] = np.pad(
             weights["out_bias"], (0, more), constant_values=_UNTRAINED_BIAS
         )
-        return replace(self, script=script, network=Network(weights))
+        added = self.added + script.labels[-more:]
+        return replace(self, script=script, network=Network(weights), added=added)
 
     @cached_property
     def untrained(self) -> list[int]:
-        """The labels that `with_characters` added."""
+        """The labels that were added and have not been fine-tuned."""
         return [*np.flatnonzero(self.network.weights["out_bias"] == _UNTRAINED_BIAS).tolist()]
 
     @cached_property

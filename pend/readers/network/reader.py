@@ -27,6 +27,8 @@ from pend.readers.network.model import Activations, NetworkModel
 from pend.readers.protocol import ReaderOptions, Segment, WordResult, followed_by
 from pend.text.language import Language
 
+_UNKNOWN_TO_LANGUAGE = 2.0  # of what the language models charge for a taught character
+
 
 def load(language: Language, options: ReaderOptions) -> "NetworkReader":
     script = language.script.name
@@ -141,4 +143,6 @@ class NetworkReader:
             return activations
         movement, activity, _, lattice = activations
         revised = self._interpretations.revise(lattice, movement.features, activity.cells)
+        if self.model.added:
+            revised[:, -len(self.model.added) :] += _UNKNOWN_TO_LANGUAGE
         return activations._replace(lattice=revised)

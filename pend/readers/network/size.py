@@ -38,7 +38,7 @@ class SizedModel(NetworkModel):
 def sized(model: NetworkModel, size: float | None) -> NetworkModel:
     if size is None:
         return model
-    return SizedModel(model.script, model.kohonen, model.network, size)
+    return SizedModel(model.script, model.kohonen, model.network, size, added=model.added)
 
 
 def of_size(state: WriterState, size: float) -> WriterState:
