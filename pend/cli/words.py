@@ -13,16 +13,18 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     adding = actions.add_parser("add", help="add words")
     removing = actions.add_parser("remove", help="remove words")
     listing = actions.add_parser("list", help="print the words, one a line")
-    importing = actions.add_parser("import", help="add the words in a file")
+    importing = actions.add_parser("import", help="add a list, or the new words of your own text")
     for action in (adding, removing):
         action.add_argument("words", nargs="+", metavar="WORD")
-    importing.add_argument("file", type=Path, metavar="FILE", help="one word a line")
+    importing.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="a word list or prose"
+    )
+    importing.add_argument("--language", metavar="L", help="the lexicon that decides what is new")
     for action in (adding, removing, listing, importing):
         action.add_argument("--profile", type=Path, metavar="DIR", default=argparse.SUPPRESS)
 
 
 def run(args: argparse.Namespace) -> None:
-    from pend.formats.word_lists import read_words
     from pend.profile.store import Profile
 
     profile = Profile(args.profile)
@@ -34,9 +36,28 @@ def run(args: argparse.Namespace) -> None:
             raise PendError("no such word is in your list; `pend words list` shows it")
         print(f"removed {_count(removed)}", file=sys.stderr)
     else:
-        lines = args.words if args.action == "add" else read_words(args.file)
-        words = [word for line in lines for word in line.split()]
+        entries = args.words if args.action == "add" else _imported(args.files, args.language)
+        words = [word for entry in entries for word in entry.split()]
         print(f"added {_count(profile.add_words(words))}", file=sys.stderr)
+
+
+def _imported(paths: list[Path], language: str | None) -> list[str]:
+    from pend.core.settings import load_config
+    from pend.formats.word_lists import read_lines, read_words
+    from pend.text.catalog import DEFAULT, load_language
+    from pend.text.vocabulary import is_prose, new_words_in
+
+    listed, prose = [], []
+    for path in paths:
+        if is_prose(entries := read_words(path)):
+            prose += read_lines(path)
+        else:
+            listed += entries
+    if not prose:
+        return listed
+    return listed + new_words_in(
+        prose, load_language(language or load_config().language or DEFAULT)
+    )
 
 
 def _count(words: int) -> str:

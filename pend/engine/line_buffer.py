@@ -26,6 +26,9 @@ _LOOK_AGAIN = 6.0
 _UNDER_WAY = 3.0  # so much of the next word shows where the one before it ends
 _LEAD_IN = 3.0
 _ROWS_A_SECOND = 125
+# When the writing shrinks, widths mean nothing until its size is measured again. Swings of the pen
+# have no unit, and a letter has about four.
+_SETTLE_SWINGS, _LOOK_AGAIN_SWINGS = 64.0, 20.0
 
 ReadSegment = Callable[[Segment], list[WordResult]]
 
@@ -44,7 +47,7 @@ class LineBuffer:
         self._open: tuple[SmoothedTrace, ...] = ()
         self._fresh: tuple[SmoothedTrace, ...] = ()
         self._line, self._line_number = LineGeometry(), 0
-        self._settle_at = _SETTLE_WIDTH
+        self._settle_at, self._settle_at_swings = _SETTLE_WIDTH, _SETTLE_SWINGS
 
     @property
     def is_open(self) -> bool:
@@ -63,7 +66,7 @@ class LineBuffer:
         rows = sum(len(each.smooth) for each in self._open)
         if len(self._open) >= MOST_OPEN_TRACES or rows >= MOST_OPEN_SECONDS * _ROWS_A_SECOND:
             self._settle(everything=True)
-        elif self.open_width >= self._settle_at:
+        elif self.open_width >= self._settle_at or self._open_swings() >= self._settle_at_swings:
             self._settle(everything=False)
 
     def close(self) -> None:
@@ -134,6 +137,10 @@ class LineBuffer:
             self.state = self.state.after(measure(track, self.state))
             self._close(max(len(self.settled) - MOST_SETTLED_WORDS, 0))
         self._settle_at = max(_SETTLE_WIDTH, self.open_width + _LOOK_AGAIN)
+        self._settle_at_swings = max(_SETTLE_SWINGS, self._open_swings() + _LOOK_AGAIN_SWINGS)
+
+    def _open_swings(self) -> float:
+        return sum(trace.swings for trace in self._open)
 
     def _lead_in(self) -> tuple[SmoothedTrace, ...]:
         if not self.settled:

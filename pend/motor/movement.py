@@ -1,6 +1,7 @@
 """The motor stages joined, for recognition and training alike."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from pend.core.ink import MS, Ink, Trace
 from pend.motor.features import features
 from pend.motor.lowpass import lowpass
 from pend.motor.normalize import Normalization, WriterState, measure, normalize
-from pend.motor.resample import resample
+from pend.motor.resample import resample, swings
 from pend.motor.strokes import SHARP, Strokes, cut
 from pend.motor.traces import Lifted, TraceSplitter
 from pend.motor.track import Track
@@ -25,6 +26,10 @@ class SmoothedTrace:
     smooth: Floats
     pause_ms: float = 0.0
     """How long the pen was up before it."""
+
+    @cached_property
+    def swings(self) -> float:
+        return swings(self.smooth, 0, len(self.smooth))
 
     @classmethod
     def of(cls, samples: Trace, number: int, pause_ms: float = 0.0) -> "SmoothedTrace":

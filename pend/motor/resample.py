@@ -28,13 +28,13 @@ def _resample(points: Floats, starts: Indices) -> tuple[Floats, Indices]:
     edges[0] = 0
     for k in range(len(starts) - 1):
         first, end = starts[k], starts[k + 1]
-        swings = _swings(points, first, end)
+        count = swings(points, first, end)
         duration = _read_clock(points, first, end, clock)
         if duration > 0.0:
-            wanted = max(duration, swings * _QUICKEST_SWING_MS)
+            wanted = max(duration, count * _QUICKEST_SWING_MS)
         else:
             duration = _power_law_clock(points, first, end, clock)
-            wanted = (swings + 0.5) * _USUAL_SWING_MS
+            wanted = (count + 0.5) * _USUAL_SWING_MS
         steps = math.ceil(wanted / _STEP_MS - 1e-6) if duration > 0.0 else 0
         edges[k + 1] = edges[k] + steps + 1
 
@@ -55,7 +55,7 @@ def _resample(points: Floats, starts: Indices) -> tuple[Floats, Indices]:
 
 
 @kernel
-def _swings(points: Floats, first: int, end: int) -> float:
+def swings(points: Floats, first: int, end: int) -> float:
     """About how many times the pen crosses the trace's own height: a length without units."""
     length = x = y = xx = yy = 0.0
     for i in range(first + 1, end):

@@ -19,6 +19,8 @@ class Orthography:
     """Is added to the log-probability that a run of letters is not in the lexicon."""
     spacing: float = 0.0
     """Is added to the log-probability of each space."""
+    digits_and: str | None = None
+    """If given, only digits and these signs are written."""
     spaced_signs: str = ""
     """Closing signs that take a space before them, as `?` does in French."""
     cases: Table = ENGLISH_CASES

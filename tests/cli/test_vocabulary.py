@@ -62,3 +62,12 @@ def test_a_language_is_added_from_a_word_list(pend, written, tmp_path, content):
 def test_a_bad_language_is_refused(pend, tmp_path, name, content, cause):
     (tmp_path / "list").write_bytes(content)
     assert cause in pend("language", "add", name, tmp_path / "list").complaint
+
+
+def test_only_the_new_words_of_prose_are_imported(pend, tmp_path):
+    (tmp_path / "notes.md").write_text(
+        "# Plan\n\nAsk Okwuosa's team whether the *frobnicator* runs on well-known boards.\n"
+        "Frobnicator logs are at https://qzx.example/vrrb and /var/zzyq, me@qzx.example (2024).\n"
+    )
+    assert pend("words", "import", tmp_path / "notes.md").err == "added 2 words\n"
+    assert pend("words", "list").lines == ["Okwuosa", "frobnicator"]

@@ -144,13 +144,13 @@ def test_clear_ink_wins_over_the_lexicon_and_doubtful_ink_does_not():
 
 
 def test_a_letter_in_the_shape_of_its_other_case_follows_the_word():
-    assert read("T", "R", {"e": 0.99, "E": 0.001}, "ASUR", {"y": 0.99, "Y": 0.001}) == "TREASURY"
+    assert read("T", "R", "eASUR", either("y", "Y")) == "TREASURY"
 
 
 @pytest.mark.parametrize(
     ("frames", "mode", "text"),
     [
-        (({"l": 0.99, "1": 0.01}, {"O": 0.99, "0": 0.01}, {"o": 0.99, "0": 0.01}), "number", "100"),
+        (({"l": 0.9, "1": 0.1}, {"o": 0.9, "0": 0.1}, {"o": 0.9, "0": 0.1}), "number", "100"),
         (({"S": 0.9, "5": 0.1},), "number", "5"),
         ((either("I", "l"), "s ", either("I", "|"), " wc"), "code", "ls | wc"),
         (

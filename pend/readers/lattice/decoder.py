@@ -1,6 +1,7 @@
 """The word decoder: chooses the breaks and the words of a lattice together."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import groupby
 from operator import attrgetter, itemgetter
 from typing import NamedTuple
@@ -69,9 +70,9 @@ class WordDecoder:
         mode: str = "text",
     ) -> list[Found]:
         """At least one word; together they cover all the strokes."""
-        if self.alphabet:
-            lattice = self.alphabet.narrow(lattice)
         tuning, language = self.tuning, self.language.in_mode(mode)
+        if alphabet := self.alphabet or _numeric(self.script, language.orthography.digits_and):
+            lattice = alphabet.narrow(lattice)
         by_language = not (self.literal or self.word_list)
         bias = 0.0 if self.literal else tuning.per_break + language.orthography.spacing
         labels, is_first = lattice.argmax(axis=1).tolist(), not last_word(context)
@@ -188,3 +189,9 @@ class WordDecoder:
         )
         literal = word.text if self.literal else self._literal(labels[first:end]) or word.text
         return Found(first, end, alternatives, literal)
+
+
+@lru_cache(maxsize=4)
+def _numeric(script: Script, signs: str | None) -> Alphabet | None:
+    digits = "".join(filter(str.isdecimal, script.characters))
+    return Alphabet(digits + signs, script) if signs and digits else None

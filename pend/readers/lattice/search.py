@@ -187,17 +187,20 @@ def _search(
         beam[place], totals[place], alive = p, clarity + score[p, _PRIOR], alive + 1
     clarity = max(clarity, totals[place] - score[p, _PRIOR])
 
-    priors, best, liked = np.empty(alive), _IMPOSSIBLE, _IMPOSSIBLE
+    priors, best, winner = np.empty(alive), _IMPOSSIBLE, place
     for b in range(alive):
         p = beam[b]
         prior = _end_run(links, score, p, tables)[0] + forms[links[p, _FORM], EDGE]
         priors[b] = weights[_WEIGHT] * prior + weights[_PER_LETTER] * links[p, _LENGTH]
         totals[b] += priors[b] - score[p, _PRIOR]
         if p and totals[b] > best:
-            best, liked = totals[b], priors[b]
-    totals[place] += (
-        weights[_CLEAR] * math.exp(2 * min(clarity, 0.0)) * max(liked - priors[place], 0.0)
-    )
+            best, winner = totals[b], b
+    # Clear ink says which letters were written, but not which case was meant.
+    if links[beam[place], _CASE] != MIXED and not _same_letters(
+        links, beam[winner], plain, tables[7]
+    ):
+        held_against = max(priors[winner] - priors[place], 0.0)
+        totals[place] += weights[_CLEAR] * math.exp(2 * min(clarity, 0.0)) * held_against
     winners, scores, count = np.zeros(wanted + 1, np.int64), np.zeros(wanted + 1), 0
     for b in range(alive):
         if beam[b] and totals[b] > NEVER / 2:
@@ -239,6 +242,17 @@ def _best_labels(lattice: Lattice) -> tuple[Indices, float]:
             labels[count], count = best, count + 1
         last, total = best, total + lattice[t, best]
     return labels[:count], total
+
+
+@kernel
+def _same_letters(links: Links, p: int, labels: Indices, traits: Indices) -> bool:
+    if links[p, _LENGTH] != len(labels):
+        return False
+    for i in range(len(labels) - 1, -1, -1):
+        if traits[links[p, _LABEL], _LOWERED] != traits[labels[i], _LOWERED]:
+            return False
+        p = links[p, _PARENT]
+    return True
 
 
 @kernel
