@@ -33,6 +33,12 @@ def data():
 
 
 @pytest.fixture(scope="session")
+def notes(data):
+    """Small notebooks, each of a kind that once went wrong."""
+    return data.parent / "cases/notes"
+
+
+@pytest.fixture(scope="session")
 def recognizer(tmp_path_factory):
     """The shipped model with an empty profile."""
     from pend import Recognizer

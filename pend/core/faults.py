@@ -7,6 +7,7 @@ from pathlib import Path
 from pend.core.errors import PendError
 
 CUT_OFF = "the file is damaged or cut off; save or copy it again"
+LOCKED = "the file needs a password; save it without one"
 
 
 class InkFault(Exception):
@@ -15,6 +16,14 @@ class InkFault(Exception):
     def __init__(self, message: str, line: int | None = None) -> None:
         super().__init__(message)
         self.line = line
+
+
+class NoInk(InkFault):
+    """The file is sound, as far as pend can tell, but of a kind that holds no ink."""
+
+
+class NotAnInkFile(PendError):
+    """A `NoInk` that names its file."""
 
 
 @contextmanager
@@ -40,13 +49,15 @@ def quoted(value: object) -> str:
 
 
 @contextmanager
-def in_file(path: Path) -> Iterator[None]:
+def in_file(path: Path, page: int | None = None) -> Iterator[None]:
     """Turns faults into the one line that the user sees."""
+    place = f"{path}, page {page}" if page else str(path)
     try:
         yield
     except InkFault as fault:
-        place = f"{path}, line {fault.line}" if fault.line else path
-        raise PendError(f"{place}: {fault}") from None
+        place += f", line {fault.line}" if fault.line else ""
+        error = NotAnInkFile if isinstance(fault, NoInk) else PendError
+        raise error(f"{place}: {fault}") from None
     except OSError as error:
         cause = error.strerror or error
-        raise PendError(f"{path}: {cause}; check the path, its rights and free space") from None
+        raise PendError(f"{place}: {cause}; check the path, its rights and free space") from None

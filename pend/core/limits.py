@@ -1,17 +1,20 @@
 """How much an ink file may hold. Each limit is far above real use."""
 
 FILE_BYTES = 2**30
-"""A file of ink rows, or a capture, after decompression. These are read a line at a time."""
+"""A file of ink rows, a capture or an Rnote file, after decompression."""
 
 LINE_BYTES = 2**25
 """One ink row, or one JSON document."""
 
 DOCUMENT_BYTES = 2**27
-"""A file in any other format, after decompression."""
+"""One page of a notebook, or a file in any other format, after decompression."""
+
+NOTEBOOK_BYTES = 2**35
+"""A Xournal notebook, after decompression. It is read a page at a time."""
 
 PIXELS = 80_000_000
 PAGES = 2_000
-"""Of one picture file."""
+"""Of one picture file, or of one Rnote canvas."""
 
 PIECE_POINTS = 1_000_000
 PIECE_TRACES = 50_000

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from os import PathLike
 from pathlib import Path
@@ -12,13 +12,16 @@ import numpy as np
 
 from pend.core.errors import PendError
 from pend.core.events import Event, Gesture, Word, final_text, final_words
-from pend.core.ink import Ink
+from pend.core.ink import Ink, mirrored
 from pend.core.protocol import MODES
 from pend.core.settings import load_config
 from pend.engine.gestures import GestureDispatcher
+from pend.engine.notes import NoteReader, OtherInk, TypedText, is_note, typed_on
 from pend.engine.pipeline import Pipeline
 from pend.engine.profile_watcher import ProfileWatcher
 from pend.engine.publisher import WordPublisher
+from pend.engine.sorted_line import read_sorted_line
+from pend.motor.movement import smoothed_traces
 from pend.pages import in_writing_order
 from pend.profile.store import Profile
 from pend.readers.protocol import Reader, ReaderOptions
@@ -42,6 +45,12 @@ class Reading:
     words: list[Word]
     gestures: list[Gesture]
     """In the order made. They are already applied to `text` and `words`."""
+    typed: list[TypedText] = field(default_factory=list)
+    """It is part of `text`, but not of `words`."""
+    not_writing: list[OtherInk] = field(default_factory=list)
+    """The drawings and formulas of a note, which `text` and `words` leave out."""
+    turns: list[int] = field(default_factory=list, repr=False)
+    """For each word of a note, the quarter turns clockwise by which it lies on the page."""
 
 
 class Recognizer:
@@ -114,14 +123,23 @@ class Recognizer:
             pipeline = self.pipeline(live=False, gestures=False, one_word=True)
             origins = [i for i, trace in enumerate(ink.traces) if len(trace)]
             return _reading(pipeline.feed(ink.samples()) + pipeline.close(), origins)
-        ordered = in_writing_order(ink)
+        right_to_left = self.watcher.base.language.script.right_to_left
+        if is_note(ink) and not self._gestures_forced:
+            notes = NoteReader(self._read_line, right_to_left, self._reads_prose)
+            text, words, typed, not_writing, turns = notes.read(ink)
+            return Reading(text, words, [], typed, not_writing, turns)
+        ordered = in_writing_order(ink, right_to_left)
         gestures = self._gestures_forced or ordered.gestures
         parts, ids, history, events = ordered.parts(), count(1), History(), list[Event]()
         for line, (first, part) in enumerate(zip(ordered.line_starts, parts, strict=True)):
             pipeline = self.pipeline(ids, live=False, gestures=gestures, history=history)
             found = pipeline.read(part)
             events += [_on_page(each, first, line) for each in found] if len(parts) > 1 else found
-        return _reading(events, ordered.origins)
+        reading = _reading(events, ordered.origins)
+        if typed := typed_on(ink, reading.words):
+            text = "\n".join([*(block.text for block in typed), reading.text]).rstrip("\n")
+            return replace(reading, text=text, typed=typed)
+        return reading
 
     def pipeline(
         self,
@@ -155,6 +173,22 @@ class Recognizer:
         geometry.warm_up()
         if self._symbols().most_traces:  # else whoever teaches the first symbol compiles them
             machine.warm_up()
+
+    @property
+    def _reads_prose(self) -> bool:
+        options = self._options
+        free = options.lexicon is None and options.alphabet is None
+        return free and not options.literal and self._mode == "text"
+
+    def _read_line(self, line: Ink) -> list[Word]:
+        """One line of a sorted page."""
+        if self._symbols().most_traces:
+            pipeline = self.pipeline(live=False, gestures=False)
+            return final_words(pipeline.feed(line.samples()) + pipeline.close())
+        if self.watcher.base.language.script.right_to_left:
+            line = mirrored(line)
+        reader, traces = self.watcher.reader, smoothed_traces(line)
+        return read_sorted_line(lambda each: reader.read(each._replace(mode=self._mode)), traces)
 
     def _symbols(self) -> Symbols:
         restricted = self._options.lexicon is not None or self._options.alphabet is not None

@@ -7,13 +7,13 @@ import re
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 from pend.core.errors import PendError
-from pend.core.faults import InkFault, in_file, quoted
+from pend.core.faults import CUT_OFF, InkFault, NoInk, in_file, quoted
 from pend.core.ink import RECORDING_VERSION, Ink
 from pend.core.output import replacing
 from pend.formats import (
@@ -22,17 +22,23 @@ from pend.formats import (
     inkml,
     json_files,
     markup,
-    pdf,
+    pictures,
     remarkable,
+    rnote,
     rows,
     svg,
     table,
     unipen,
     xournal,
 )
+from pend.formats.file_refs import FileRef
+from pend.formats.foreign import refuse_foreign
+from pend.formats.page import Deferred
 from pend.formats.streams import Stream
 
-_WRITERS: dict[str, Callable[[Iterable[Ink]], Iterator[str] | Iterator[bytes]]] = {
+PDF = ".pdf"
+
+_WRITERS: dict[str, Callable[[Iterable[Ink]], Iterator[str]]] = {
     ".jsonl": rows.write,
     ".ndjson": rows.write,
     ".json": rows.write,
@@ -43,55 +49,84 @@ _WRITERS: dict[str, Callable[[Iterable[Ink]], Iterator[str] | Iterator[bytes]]] 
     ".dat": unipen.write,
     ".csv": table.write,
     ".svg": svg.write,
-    ".pdf": pdf.write,
 }
 _COMPRESSORS: dict[str, Callable[..., Any]] = {".xz": lzma.open, ".gz": gzip.open}
-_XML_READERS = {
+_XML_READERS: dict[str, Callable[[markup.Element], Iterator[Ink]]] = {
     "ink": inkml.read,
-    "xournal": xournal.read,
     "WhiteboardCaptureSession": iam.read,
     "svg": svg.read,
 }
-_PICTURE = re.compile(
-    rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]|RIFF....WEBP|BM....\0\0\0\0|GIF8[79]a", re.DOTALL
-)
-_UNREADABLE = {
-    rb"%PDF-": "pend reads no PDF; make pictures of its pages with `pdftoppm -r 300 -png`",
-    rb"\xd0\xcf\x11\xe0": "pend reads no old or locked Office file; save it as .pptx or CSV",
-    rb"\xe4\x52\x5c\x7b": "pend reads no OneNote section; paste the ink into a .pptx or .docx",
-    rb"....ftyp(hei[cx]|mif1|avif)": "pend reads no HEIC or AVIF; save the photo as JPEG",
-    rb'\{.*"(engine|store)_snapshot":': "pend reads no Rnote file; export the document as .xopp",
-}
+_PDF = re.compile(rb"[^{<]{0,1024}?%PDF-\d", re.DOTALL)
 _SEE_FORMATS = "docs/formats.md lists what pend reads"
+
+
+class Piece(NamedTuple):
+    """A piece of a file, which may be loaded in another process, and may fail alone."""
+
+    path: Path
+    number: int
+    """Its place in the file, from 1."""
+    content: Ink | Deferred
+    pdf: FileRef | None = None
+    """The file, if it is a PDF."""
+
+    def load(self) -> Ink:
+        ink = self.content
+        with in_file(self.path, ink.page if isinstance(ink, Deferred) else None):
+            ink = ink.load() if isinstance(ink, Deferred) else ink
+            _check_recording(ink)
+        return replace(ink, text=_composed(ink.text), writer=_composed(ink.writer))
 
 
 def read_ink(path: str | os.PathLike[str]) -> Iterator[Ink]:
     """The pieces of ink in a file, whose content tells its format. `-` is standard input."""
-    path = Path(path)
+    return (piece.load() for piece in find_pieces(Path(path)))
+
+
+def find_pieces(path: Path) -> Iterator[Piece]:
+    """Raises where the rest of the file cannot be reached, after the pieces before that."""
     piped = str(path) == "-"
     with in_file(path), nullcontext(sys.stdin.buffer) if piped else path.open("rb") as file:
-        for ink in _read(Stream(file).unpacked(), path):
-            _check_recording(ink)
-            yield replace(ink, text=_composed(ink.text), writer=_composed(ink.writer))
+        stream = (stored := Stream(file)).unpacked()
+
+        def source() -> Path | bytes:
+            on_disk = stream is stored and not piped and path.resolve().is_file()
+            return path.resolve() if on_disk else stream.whole()
+
+        pdf = FileRef(source()) if _PDF.match(stream.head) else None
+        found = _read_pdf(pdf) if pdf else _read(stream, path, source)
+        for count, content in enumerate(found, 1):
+            yield Piece(path, count, content, pdf)
 
 
 def write_ink(path: str | os.PathLike[str], pieces: Iterable[Ink]) -> None:
     """Writes the format that the extension names. A failure leaves an existing file as it was."""
     path = Path(path)
-    writer = _WRITERS[output_format(path)]
+    kind = output_format(path)
+    with output_file(path) as file:
+        if kind == PDF:
+            from pend.formats.pdf.writer import write
+
+            write(file, pieces, path)
+        else:
+            file.writelines(part.encode(errors="replace") for part in _WRITERS[kind](pieces))
+
+
+@contextmanager
+def output_file(path: Path) -> Iterator[IO[bytes]]:
+    """It is compressed if its name says so, and takes the place of `path` once it is whole."""
     with in_file(path), ExitStack() as stack:
         file = stack.enter_context(replacing(path))
         if compressor := _COMPRESSORS.get(path.suffix.lower()):
             file = stack.enter_context(compressor(file, "wb"))
-        for part in writer(pieces):
-            file.write(part.encode(errors="replace") if isinstance(part, str) else part)
+        yield file
 
 
 def output_format(path: Path) -> str:
     """The extension that decides what `write_ink` writes, such as `.csv` for `a.csv.gz`."""
     suffix = (path.with_suffix("") if path.suffix.lower() in _COMPRESSORS else path).suffix.lower()
-    if suffix not in _WRITERS:
-        raise PendError(f"{path}: the extension names no format; use {', '.join(_WRITERS)}")
+    if suffix not in (*_WRITERS, PDF):
+        raise PendError(f"{path}: the extension names no format; use {', '.join(_WRITERS)}, {PDF}")
     return suffix
 
 
@@ -106,23 +141,33 @@ def _composed(label: str | None) -> str | None:
     return label and unicodedata.normalize("NFC", label)
 
 
-def _read(stream: Stream, path: Path) -> Iterator[Ink]:
-    if _PICTURE.match(stream.head):
-        return _read_picture(stream)
+def _read_pdf(file: FileRef) -> Iterator[Deferred]:
+    from pend.formats.pdf.reader import read  # brings in PDFium
+
+    return read(file)
+
+
+def _read(
+    stream: Stream, path: Path, source: Callable[[], Path | bytes]
+) -> Iterator[Ink | Deferred]:
+    if pictures.MAGIC.match(stream.head):
+        return pictures.read(FileRef(source()))
     if stream.head.startswith(archives.MAGIC):
-        return archives.read(stream.whole())
+        return archives.read(source(), path)
     if stream.head.startswith(remarkable.MAGIC):
-        return iter([remarkable.page(stream.whole())])
-    for magic, message in _UNREADABLE.items():
-        if re.match(magic, stream.head, re.DOTALL):
-            raise InkFault(message)
+        return iter([remarkable.load_page(FileRef(source()))])
+    if rnote.is_rnote(stream.head):
+        return rnote.read(stream)
+    refuse_foreign(stream.head, path.name)
+    if xournal.is_xournal(stream.opening()):
+        return xournal.read(stream, path)
     return _read_text(stream, path)
 
 
 def _read_text(stream: Stream, path: Path) -> Iterator[Ink]:
     opening = stream.opening().lstrip()
     if not opening:
-        raise InkFault("the file is empty; give one that holds ink", 1)
+        raise NoInk("the file is empty; give one that holds ink", 1)
     if re.match(r"\{|\[\s*([\[{\]]|$)", opening):
         return json_files.read(stream)
     if opening.startswith("<"):
@@ -138,21 +183,15 @@ def _read_text(stream: Stream, path: Path) -> Iterator[Ink]:
         return unipen.read_text(stream.text("latin-1"), path)
     if layout := table.layout(stream.opening()):
         return table.read(stream.text("cp1252"), layout)
+    if stream.is_cut:
+        raise InkFault(CUT_OFF)
     if re.search(r'^\s*(\{"|\[\s*\{)', opening, re.MULTILINE):
         raise InkFault("other text comes before the JSON; remove it", 1)
-    raise InkFault(f"this is no ink file, nor a table with columns x and y; {_SEE_FORMATS}", 1)
+    raise NoInk(f"this is no ink file, nor a table with columns x and y; {_SEE_FORMATS}", 1)
 
 
 def _read_xml(text: str) -> Iterator[Ink]:
     root = markup.parse(text)
     if root.tag not in _XML_READERS:
-        raise InkFault(f"XML of the kind {quoted(root.tag)} is no ink; {_SEE_FORMATS}", root.line)
+        raise NoInk(f"XML of the kind {quoted(root.tag)} is no ink; {_SEE_FORMATS}", root.line)
     return _XML_READERS[root.tag](root)
-
-
-def _read_picture(stream: Stream) -> Iterator[Ink]:
-    try:
-        from pend.scan.pictures import read_picture
-    except ModuleNotFoundError:
-        raise InkFault("pictures need an extra: pip install 'pend-daemon[scan]'") from None
-    return read_picture(stream.whole())

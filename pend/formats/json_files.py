@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any
 
 from pend.core import limits
-from pend.core.faults import InkFault, at_line, too_large
+from pend.core.faults import InkFault, NoInk, at_line, too_large
 from pend.core.ink import Ink
 from pend.formats import myscript, rows, signature_pad
 from pend.formats.streams import Stream
@@ -29,7 +29,7 @@ def _pieces(value: Any) -> Iterator[Ink]:
     elif ink := myscript.piece(value) or signature_pad.piece(value):
         yield ink
     else:
-        raise InkFault('this JSON holds no ink; a row needs "strokes", see docs/formats.md')
+        raise NoInk('this JSON holds no ink; a row needs "strokes", see docs/formats.md')
 
 
 def _is_row(value: Any) -> bool:

@@ -47,10 +47,10 @@ class Element:
                 yield from child.descendants(tag)
 
 
-def parse(text: str) -> Element:
+def parse(text: str, first_line: int = 1) -> Element:
     """The root element."""
     document = text.lstrip()
-    skipped = text.count("\n", 0, len(text) - len(document))
+    skipped = text.count("\n", 0, len(text) - len(document)) + first_line - 1
     parser = expat.ParserCreate()
     opened: list[tuple[Element, list[str]]] = [(Element("", {}, 0), [])]
     count = 0
@@ -89,6 +89,9 @@ def parse(text: str) -> Element:
     except expat.ExpatError as error:
         cause = f"the XML is broken or cut off ({expat.ErrorString(error.code)})"
         raise InkFault(f"{cause}; fix it or save it again", error.lineno + skipped) from None
+    finally:
+        # They refer to the parser, and the circle would keep the whole tree for a while.
+        parser.StartElementHandler = parser.EndElementHandler = parser.CharacterDataHandler = None
     return opened[0][0].children[0]
 
 

@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import re
+import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from typing import IO, Any, cast
@@ -46,10 +47,16 @@ class Stream:
         # Whoever feeds rows through a pipe may wait for each answer before sending more.
         self._take = getattr(file, "read1", file.read)
         self._file, self.head = file, b""
-        while len(self.head) < _CHUNK and not _WHOLE_ROW.match(self.head):
-            if not (more := self._read()):
-                break
-            self.head += more
+        self.is_cut = False
+        """Whether reading has failed. What came before the fault is still given."""
+        try:
+            while len(self.head) < _CHUNK and not _WHOLE_ROW.match(self.head):
+                if not (more := self._read()):
+                    break
+                self.head += more
+        except InkFault:
+            if not self.head:
+                raise
 
     def unpacked(self) -> "Stream":
         """The stream itself, or what it holds if it is compressed."""
@@ -91,7 +98,7 @@ class Stream:
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, with their numbers, in bounded memory."""
         number, parts, size = 1, list[str](), 0
-        for text in self._decoded():
+        for text in self.parts(limits.FILE_BYTES):
             first, *rest = text.split("\n") if text.strip("\n") else (text[:0], *text[:1])
             parts.append(first)
             size += len(first)
@@ -105,12 +112,13 @@ class Stream:
                 parts, size = [rest[-1].strip("\n")], len(rest[-1])
                 number += text.count("\n")
 
-    def _decoded(self) -> Iterator[str]:
+    def parts(self, limit: int) -> Iterator[str]:
+        """The text bit by bit, with plain line ends, and one more at its end."""
         encoding = self._encoding()
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), True)
         lines = 0
         try:
-            for chunk in self.chunks(limits.FILE_BYTES):
+            for chunk in self.chunks(limit):
                 text = decoder.decode(chunk)
                 lines += text.count("\n")
                 yield text
@@ -135,11 +143,14 @@ class Stream:
         return "utf-8"
 
     def _read(self) -> bytes:
+        if self.is_cut:
+            raise InkFault(CUT_OFF)
         try:
             return self._take(_CHUNK)
-        except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+        except (EOFError, OSError, lzma.LZMAError, zlib.error, zipfile.BadZipFile) as error:
             if isinstance(error, OSError) and error.errno:
                 raise
+            self.is_cut = True
             raise InkFault(CUT_OFF) from None
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pend.core.faults import InkFault, at_line
+from pend.core.faults import NoInk, at_line
 from pend.core.ink import MS, PRESSURE, Ink, Trace
 from pend.formats.markup import Element, escaped
 from pend.formats.traces import (
@@ -65,9 +65,7 @@ def _path(trace: Trace) -> str:
 
 def read(root: Element) -> Iterator[Ink]:
     if root.get("data-pend") != _VERSION:
-        raise InkFault(
-            "pend reads only the SVG that it wrote; export the drawing as PNG", root.line
-        )
+        raise NoInk("pend reads only the SVG that it wrote; export the drawing as PDF", root.line)
     for group in root.all("g"):
         title = group.first("title")
         extra = {"page": int(group.number("data-page", 1))} if group.get("data-page") else {}

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from pend.pages.lines import TextLine
-from pend.pages.outline import Indices, Outline
+from pend.pages.outline import Indices, Mask, Outline
 
 _GUTTER = 3.0
 _FEWEST_LINES = 3
 _PROSE = 25.0  # a column this wide is no cell of a table
+_BULLET = 4.0  # and one this narrow is no column at all
 _MOST_LINES = 120
 
 
@@ -56,11 +57,24 @@ def _are_columns(
     outline: Outline, lines: list[TextLine], left: Indices, right: Indices, timely: bool
 ) -> bool:
     on_left = outline.left < outline.left[right[0]]
-    rows = min(sum(on[line.traces].any() for line in lines) for on in (on_left, ~on_left))
+    rows = min(_rows(outline, lines, on) for on in (on_left, ~on_left))
     width = min(outline.right[side].max() - outline.left[side[0]] for side in (left, right))
-    if width > _PROSE and rows > _FEWEST_LINES:
-        return True
-    # A table is filled in row by row; bullets are too narrow to be a column.
+    # A table is filled in row by row, and so is prose with formulas beside it.
     written = np.sort(np.append(left, right))
     crossings = np.count_nonzero(np.diff(on_left[written[~outline.is_mark[written]]]))
-    return bool(timely and rows >= 2 and crossings <= 2 and width > 4)
+    if width > _PROSE and rows > _FEWEST_LINES and not (timely and crossings >= rows):
+        return True
+    return bool(timely and rows >= 2 and crossings <= 2 and width > _BULLET)
+
+
+def _rows(outline: Outline, lines: list[TextLine], side: Mask) -> int:
+    """How many lines have writing on that side, not counting superscripts and subscripts.
+
+    Those are short, and start well to the right of a longer line.
+    """
+    parts = [traces for line in lines if len(traces := line.traces[side[line.traces]])]
+    left = np.array([outline.left[part].min() for part in parts])
+    width = np.array([outline.right[part].max() for part in parts]) - left
+    shorter = width[:, None] < 0.5 * width
+    indented = left[:, None] - left > np.maximum(0.2 * width, 1.0)
+    return int(np.count_nonzero(~(shorter & indented).any(axis=1)))

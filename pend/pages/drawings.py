@@ -1,11 +1,9 @@
 """Tells writing from what else is on a page: rules, boxes, arrows and pictures."""
 
-from itertools import product
-
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
+from pend.pages.arrows import find_arrows
 from pend.pages.frames import find_frames
 from pend.pages.outline import Floats, Indices, Mask, Outline, vertical_runs
 
@@ -23,33 +21,7 @@ def find_drawings(outline: Outline) -> Mask:
     # A long word may climb; a tall trace with few strokes is a bracket, a frame or a figure.
     tall = height > size * np.maximum(6.0, 0.6 * strokes)
     figures = _around(outline, _filled_in(outline, size))
-    return np.asarray(plain | tall | figures | find_frames(outline) | _arrows(outline, size))
-
-
-def _arrows(outline: Outline, size: Floats) -> Mask:
-    """A fairly straight trace, and after it a head of one or two more on one of its ends."""
-    points = outline.x + 1j * outline.y
-    edges = np.append(outline.starts, len(points))
-    chords = np.abs(points[edges[1:] - 1] - points[edges[:-1]])
-    found = np.zeros(len(chords), bool)
-    for n in np.flatnonzero(chords > np.maximum(0.7 * outline.length, 2 * size)).tolist():
-        shaft = points[edges[n] : edges[n + 1]]
-        for tip, stop in product(shaft[[0, -1]], range(n + 2, min(n + 4, len(edges)))):
-            back = shaft[len(shaft) // 2] - tip
-            head = (points[edges[n + 1] : edges[stop]] - tip) * back.conj() / abs(back)
-            if _is_head(head / size[n], chords[n] / size[n]):
-                found[n:stop] = True
-                break
-    return found
-
-
-def _is_head(points: NDArray[np.complex128], shaft: float) -> bool:
-    """The tip is at 0 and the shaft along the real axis. The bar of a `T` does not sweep back."""
-    reach = np.abs(points)
-    if reach.min() > 0.4 or reach.max() > 0.6 * shaft:
-        return False
-    barbs = np.angle(points[reach > 0.6])
-    return bool(len(barbs) and -1.3 < barbs.min() < -0.2 and 0.2 < barbs.max() < 1.3)
+    return np.asarray(plain | tall | figures | find_frames(outline) | find_arrows(outline, size))
 
 
 def _filled_in(outline: Outline, size: Floats) -> Mask:

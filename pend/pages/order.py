@@ -4,11 +4,11 @@ from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, NamedTuple, TypeGuard
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from pend.core.ink import ERASURES, MS, Ink, Trace
+from pend.core.ink import ERASURES, MS, Ink, Trace, mirrored
 from pend.pages.frames import find_frames
 from pend.pages.outline import Floats, Indices, Mask, Outline, outline_of
 
@@ -36,16 +36,19 @@ class Ordered(NamedTuple):
         return [replace(self.ink, traces=self.ink.traces[start:stop]) for start, stop in spans]
 
 
-def in_writing_order(ink: Ink) -> Ordered:
+def in_writing_order(ink: Ink, right_to_left: bool = False) -> Ordered:
     """The piece as one would write it from the top down, without its drawings.
 
     A page of notes is always sorted. Other ink may be live, with gestures and with words written
     over each other, so it is sorted only if it is plainly a page: out of order, or with frames.
     """
+    if right_to_left:
+        ordered = in_writing_order(mirrored(ink))
+        return ordered._replace(ink=mirrored(ordered.ink))
     origins = [index for index, trace in enumerate(ink.traces) if len(trace)]
     is_page = "page" in ink.extra
     untouched = Ordered(ink, origins, not is_page)
-    if _fits(starts := ink.extra.get("line_starts"), len(origins)):
+    if (starts := given_lines(ink)) and not starts[0]:
         return untouched._replace(line_starts=starts)
     if len(origins) < 2 or "recording" in ink.extra or ERASURES in ink.extra:
         return untouched
@@ -82,11 +85,16 @@ def in_writing_order(ink: Ink) -> Ordered:
     return Ordered(replace(ink, traces=moved), [origins[index] for index in order], False, starts)
 
 
-def _fits(starts: object, traces: int) -> TypeGuard[list[int]]:
-    """Whether a piece's own account of its lines, as a scan gives it, can be true."""
+def given_lines(ink: Ink) -> list[int] | None:
+    """The piece's own account of its lines, as a scan gives it, if that can be true.
+
+    Traces before the first line are in no order: a pen wrote them on top of the scan.
+    """
+    starts = ink.extra.get("line_starts")
     if not isinstance(starts, list) or not all(type(start) is int for start in starts):
-        return False
-    return starts[:1] == [0] and all(a < b for a, b in pairwise([*starts, traces]))
+        return None
+    traces = sum(bool(len(trace)) for trace in ink.traces)
+    return starts if starts and all(a < b for a, b in pairwise([-1, *starts, traces])) else None
 
 
 def _sweeps(outline: Outline) -> Indices:

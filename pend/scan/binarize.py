@@ -8,7 +8,7 @@ from PIL import Image
 from scipy import ndimage
 from skimage.filters import threshold_otsu
 
-from pend.core.faults import InkFault
+from pend.core.faults import NoInk
 from pend.scan.arcs import Floats, Mask, typical_spread
 from pend.scan.paper import NOT_WRITING, find_paper
 from pend.scan.rules import find_rules
@@ -34,7 +34,7 @@ def binarize(grey: Grey) -> BinaryPage | None:
     darkness = _darkness(grey)
     on_paper = find_paper(darkness)
     if not on_paper.any():
-        raise InkFault(NOT_WRITING)
+        raise NoInk(NOT_WRITING)
     darkness *= on_paper
     if np.ptp(darkness) < _FAINTEST:
         return None
@@ -45,7 +45,7 @@ def binarize(grey: Grey) -> BinaryPage | None:
     darkness -= np.minimum(darkness, int(paper))
     split = threshold_otsu(hist=np.bincount(darkness.ravel()))
     if on_paper.mean() < 0.75 and not _has_two_tones(sample.clip(paper) - paper, split):
-        raise InkFault(NOT_WRITING)
+        raise NoInk(NOT_WRITING)
     faint = max(0.4 * split, 4 * grain, _FAINTEST / 2)
     sure = max(0.9 * split, 8 * grain, _FAINTEST)
 

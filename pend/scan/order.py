@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
-from pend.core.faults import InkFault
+from pend.core.faults import NoInk
 from pend.core.ink import Trace
 from pend.scan import order_model
 from pend.scan.arcs import Arcs, Floats, Mask, find_arcs
@@ -20,7 +20,7 @@ def recover_traces(mask: Mask) -> list[Trace]:
         return []
     arcs = find_arcs(mask)
     if len(arcs.first) > 2 * _MOST_ARCS:
-        raise InkFault(NOT_WRITING)
+        raise NoInk(NOT_WRITING)
     options = order_model.choices(arcs)
     passes, links = order_model.odds(options)
     # With these costs, the cheapest tour is the one with the fewest expected mistakes.

@@ -161,7 +161,7 @@ def test_jiix_counts_a_stroke_once(tmp_path):
     ("module", "content", "extra"),
     [
         ("rmscene", b"reMarkable .lines file, version=6          ", "remarkable"),
-        ("pend.scan.pictures", b"\x89PNG\r\n", "scan"),
+        ("pend.scan.recovery", b"GIF87a\1\0\1\0\0\0\0,\0\0\0\0\1\0\1\0\0\2\2D\1\0;", "scan"),
     ],
 )
 def test_a_missing_extra_is_named(tmp_path, monkeypatch, module, content, extra):

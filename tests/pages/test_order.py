@@ -6,11 +6,13 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from pend.core.ink import Ink
+from pend.core.ink import Ink, mirrored
 from pend.formats.files import read_ink
 from pend.formats.traces import bounds
 from pend.motor.synthesis import write
 from pend.pages import in_writing_order
+from pend.pages.arrows import find_arrows
+from pend.pages.outline import outline_of
 from pend.tools.evaluation.pages import in_order, single_lines, stacked
 
 TEXT = ["minutes of the meeting", "bring paper and ink", "then write it all down", "keep a copy"]
@@ -199,3 +201,33 @@ def test_a_large_title_does_not_spoil_the_small_notes_below_it(recognizer):
     ink, _ = written(words, range(4), page=1)
     assert [len(part.traces) for part in in_writing_order(ink).parts()] == list(map(len, words))
     assert recognizer.recognize(ink).text.lower() == "notes\nmilk\npaper\nink"
+
+
+def test_a_superscript_makes_no_column(notes):
+    (ink,) = read_ink(notes / "false-columns.xopp")
+    assert list(range(5, 25)) in [
+        in_writing_order(ink).origins[start : start + 20]
+        for start in in_writing_order(ink).line_starts
+    ]
+
+
+def test_arrows_as_bullets_are_left_out_and_no_real_letter_is(notes, real_text):
+    (ink,) = read_ink(notes / "arrow-bullets.xopp")
+    assert [len(part.traces) for part in in_writing_order(ink).parts()] == [7, 7, 7]
+    words = words_of(TEXT[:1])
+    y = np.mean(bounds(words[0])[1::2])
+    arrow = line((-9, y), (-3, y), (-5, y - 1.5), (-3, y), (-5, y + 1.5))
+    ink, names = written([[arrow], *words], range(len(words) + 1), page=1)
+    assert in_writing_order(ink).origins == list(range(1, len(names)))
+    outlines = [outline_of(ink.traces) for ink in real_text]
+    assert sum(find_arrows(o, np.ones(len(o.left))).sum() for o in outlines if o) <= 4
+
+
+def test_a_script_that_runs_to_the_left_is_sorted_from_the_right():
+    words = words_of(TEXT)
+    ink, names = written(words, np.random.default_rng(1).permutation(len(words)), page=1)
+    ordered = in_writing_order(mirrored(ink), right_to_left=True)
+    assert ordered.origins == np.argsort(names, kind="stable").tolist()
+    np.testing.assert_array_equal(
+        ordered.ink.traces[0][:, 0], -ink.traces[ordered.origins[0]][:, 0]
+    )

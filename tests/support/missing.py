@@ -9,6 +9,8 @@ PACKAGES = {
     "emacs": "emacs-nox",
     "makeinfo": "texinfo",
     "setxkbmap": "x11-xkb-utils",
+    "pdftotext": "poppler-utils",
+    "pdftoppm": "poppler-utils",
     "Xvfb": "xvfb",
     "dbus-daemon": "dbus",
     "ibus-daemon": "ibus ibus-gtk3",

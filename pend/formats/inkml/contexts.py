@@ -8,9 +8,18 @@ from pend.core import limits
 from pend.core.faults import InkFault, quoted
 from pend.formats.inkml.values import Channel
 from pend.formats.markup import Element
+from pend.formats.page import BLACK, Color, hex_color
 
 _MS_IN = {"s": 1000.0, "ms": 1.0, "us": 1e-3, "ns": 1e-6}
+_CM_IN = {"cm": 1.0, "mm": 0.1, "himetric": 0.001, "in": 2.54, "pt": 2.54 / 72}
 _MOST_CHANNELS = 32
+
+
+@dataclass(frozen=True)
+class Brush:
+    color: Color = BLACK
+    width_cm: float = 0.0
+    highlights: bool = False
 
 
 @dataclass(frozen=True)
@@ -18,8 +27,7 @@ class Context:
     channels: tuple[Channel, ...] = (Channel("X"), Channel("Y"))
     rate: float = 0.0
     start_ms: float = 0.0
-    writes: bool = True
-    """False for a highlighter."""
+    brush: Brush = Brush()
 
 
 class Definitions:
@@ -55,7 +63,7 @@ class Definitions:
         if stamp := self._part(element, "timestamp"):
             current = replace(current, start_ms=self._moment(stamp, 0))
         if brush := self._part(element, "brush"):
-            current = replace(current, writes=not _is_highlighter(brush))
+            current = replace(current, brush=_brush(brush))
         return current
 
     def _part(self, element: Element, tag: str) -> Element | None:
@@ -102,8 +110,22 @@ def _channel(element: Element) -> Channel:
     return Channel(name, element.number("default", math.nan), scale, element.number("max", 0.0))
 
 
-def _is_highlighter(brush: Element) -> bool:
-    return any(
-        (part.get("name"), part.get("value").lower()) == ("rasterOp", "maskpen")
-        for part in brush.all("brushProperty")
+def _brush(element: Element) -> Brush:
+    """Office's highlighter masks what is under it; OneNote's is a translucent chisel."""
+    given = {part.get("name"): part for part in element.all("brushProperty")}
+    values = {name: part.get("value").lower() for name, part in given.items()}
+
+    def number(name: str) -> float:
+        try:
+            return value if 0 <= (value := float(values.get(name, 0))) < 1e6 else 0.0
+        except ValueError:
+            return 0.0
+
+    opacity = 1 - min(number("transparency"), 255) / 255
+    units = _CM_IN.get(given["width"].get("units"), 0.001) if "width" in given else 0.0
+    masks = values.get("rasterOp") == "maskpen"
+    return Brush(
+        (*hex_color(values.get("color", ""))[:3], opacity),
+        max(number("width"), number("height")) * units,
+        masks or (opacity < 0.8 and values.get("tip") == "rectangle") or opacity < 0.55,
     )

@@ -10,10 +10,11 @@ import numpy as np
 from pend.core import limits
 from pend.core.faults import InkFault, at_line, too_large
 from pend.core.ink import MS, Ink, Trace
-from pend.formats.inkml.contexts import Context, Definitions
+from pend.formats.inkml.contexts import Brush, Context, Definitions
 from pend.formats.inkml.values import decode
 from pend.formats.markup import Element
-from pend.formats.traces import bounded, left_out, scale_pressure, trace_of_columns
+from pend.formats.page import Page, Polyline
+from pend.formats.traces import bounded, left_out, pen_width, scale_pressure, trace_of_columns
 
 _INK = ("trace", "traceGroup", "traceView")
 _ROOT = re.compile(r"<(\w+:|)ink[\s>]")
@@ -39,9 +40,9 @@ def within_multipart(text: str) -> str:
     return "\n" * text.count("\n", 0, root.start()) + document
 
 
-def read(root: Element) -> Iterator[Ink]:
+def read(root: Element, units_in_cm: float | None = None) -> Iterator[Ink]:
     """One piece, or one for each outermost group if these are labelled and hold all the ink."""
-    document = _Document(root)
+    document = _Document(root, units_in_cm)
     groups = [group for group in root.all("traceGroup") if _is_piece(group)]
     everything = document.parts(root, viewed=False)
     if groups and _annotation(root, "truth") is None:
@@ -66,8 +67,9 @@ def _annotation(element: Element, kind: str) -> str | None:
 
 
 class _Document:
-    def __init__(self, root: Element) -> None:
-        self._root = root
+    def __init__(self, root: Element, units_in_cm: float | None) -> None:
+        self._root, self._units_in_cm = root, units_in_cm
+        self._brushes: dict[Element, Brush] = {}
         self._definitions = Definitions(root)
         self._traces: dict[Element, Trace] = {}
         self._shown: set[Element] = set()
@@ -85,22 +87,43 @@ class _Document:
 
     def piece(self, holder: Element, parts: list[_Part]) -> Ink:
         runs: list[list[Trace]] = []
+        brushes: list[Brush] = []
         run_of: dict[Element | None, list[Trace]] = {}
         for element, points in parts:
             continues = element.get("continuation") in ("middle", "end")
             run = run_of.get(self._definitions.find(element, "priorRef")) if continues else None
             if run is None:
                 runs.append(run := [])
+                brushes.append(self._brushes[element])
             run.append(points)
             run_of[element] = run
         with at_line(holder.line):
-            traces = bounded(map(np.concatenate, runs))
+            every = bounded(map(np.concatenate, runs))
+        traces = [left_out() if b.highlights else t for t, b in zip(every, brushes, strict=True)]
         scale_pressure(traces)
         extra: dict[str, Any] = {"page": 1} if self._is_notes else {}
         if (page := _annotation(holder, "page")) and page.isdecimal() and len(page) < 10:
             extra["page"] = int(page)
         writer = _annotation(holder, "writer") or _annotation(self._root, "writer")
-        return Ink(traces, _annotation(holder, "truth"), writer, extra)
+        label = _annotation(holder, "truth")
+        if not (self._is_notes or self._units_in_cm):
+            return Ink(traces, label, writer, extra)
+        return Page(traces, label, writer, extra, self._polylines(every, brushes))
+
+    def _polylines(self, traces: list[Trace], brushes: list[Brush]) -> list[Polyline]:
+        """Where the ink's units are not known, the usual brush gets a width that suits it."""
+        pen = pen_width([trace for trace in traces if len(trace)])
+        widths = [b.width_cm for b in brushes if b.width_cm and not b.highlights]
+        scale = self._units_in_cm or (pen / float(np.median(widths)) if widths else 0.0)
+        return [
+            Polyline(
+                trace[:, :MS].copy(),
+                brush.width_cm * scale or pen * (8 if brush.highlights else 1),
+                brush.color,
+                multiply=brush.highlights,
+            )
+            for trace, brush in zip(traces, brushes, strict=True)
+        ]
 
     def _hidden(self, part: _Part) -> bool:
         return part.element not in self._shown
@@ -115,6 +138,7 @@ class _Document:
                 with at_line(element.line):
                     own = self._definitions.applied(element, context)
                     self._traces[element] = _trace(element, own)
+                self._brushes[element] = own.brush
                 if shown:
                     self._shown.add(element)
             elif element.tag in ("context", "traceFormat") and shown:
@@ -134,7 +158,7 @@ class _Document:
 
 
 def _trace(element: Element, context: Context) -> Trace:
-    if element.get("type") == "penUp" or not context.writes:
+    if element.get("type") == "penUp":
         return left_out()
     table = decode(element.text, context.channels)
     columns = {}

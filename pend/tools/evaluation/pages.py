@@ -1,4 +1,4 @@
-"""The figures of docs/formats.md: `python -m pend.evaluation.pages DATA samples|pages`."""
+"""The figures of docs/formats.md: `python -m pend.tools.evaluation.pages DATA samples|pages`."""
 
 import argparse
 import time
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pend.core.events import Word
+from pend.core.events import Word, joined
 from pend.core.ink import MS, Ink
 from pend.engine.recognizer import Recognizer
 from pend.formats.files import read_ink
@@ -148,7 +148,7 @@ def measure_pages(recognizer: Recognizer, pieces: Iterable[Ink], most: int | Non
 def measure_samples(recognizer: Recognizer, folder: Path) -> None:
     pairs = []
     for name, truth in SAMPLES.items():
-        text = " ".join(recognizer.recognize(ink).text for ink in read_ink(folder / name))
+        text = " ".join(joined(recognizer.recognize(ink).words) for ink in read_ink(folder / name))
         pairs.append((truth, text))
         print(f"{error_rate(pairs[-1:]):>7} {name}: {text!r}")
     print(f"sample files: CER {error_rate(pairs)}")

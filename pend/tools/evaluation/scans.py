@@ -1,4 +1,4 @@
-"""The figures of docs/scans.md: `python -m pend.evaluation.scans DATA words|pages|scans`."""
+"""The figures of docs/scans.md: `python -m pend.tools.evaluation.scans DATA words|pages|scans`."""
 
 import argparse
 import csv
@@ -17,9 +17,10 @@ from PIL import Image, ImageDraw
 from pend.core.ink import MS, Ink
 from pend.engine.recognizer import Recognizer
 from pend.formats.files import read_ink
+from pend.formats.pictures import recovered
 from pend.formats.traces import bounds
 from pend.scan.arcs import Floats
-from pend.scan.pictures import lines_of, read_picture
+from pend.scan.recovery import recover_page
 from pend.scan.truth import followed
 from pend.tools.evaluation.pages import error_rate, pages_of, single_lines, stacked
 
@@ -52,12 +53,17 @@ def picture_of_word(
     return picture_of(ink, height / max(bottom - top, (right - left) / 16, 1), pen)
 
 
+def ink_of(picture: Image.Image) -> Ink:
+    traces, extra = recovered(np.asarray(picture), 1)
+    return Ink(traces, extra=extra | {"page": 1})
+
+
 def measure_words(recognizer: Recognizer, words: Sequence[Ink]) -> None:
     live = scanned = 0
     path = np.zeros((2, 2))
     for ink in words:
         picture, paths = picture_of_word(ink)
-        traces = [trace for line in lines_of(np.asarray(picture)) for trace in line]
+        traces = [trace for line in recover_page(np.asarray(picture)).lines for trace in line]
         live += recognizer.recognize(ink, word=True).text == ink.text
         scanned += recognizer.recognize(Ink(traces), word=True).text == ink.text
         if found := [trace[:, :MS] for trace in traces]:
@@ -73,7 +79,7 @@ def measure_pages(recognizer: Recognizer, pieces: Iterable[Ink], most: int) -> N
     live, scanned = [], []
     for lines in islice(pages_of(single_lines(pieces)), most):
         page = stacked(lines)
-        (ink,) = read_picture(_tiff([picture_of(page, _X_HEIGHT)[0]]))
+        ink = ink_of(picture_of(page, _X_HEIGHT)[0])
         live.append((page.text or "", " ".join(recognizer.recognize(each).text for each in lines)))
         scanned.append((page.text or "", recognizer.recognize(ink).text))
     print(f"{len(live)} pages, CER: {error_rate(scanned)} as pictures, {error_rate(live)} as ink")

@@ -1,0 +1,1 @@
+"""PDF: read with PDFium, written with pikepdf. Import the modules singly; both are slow to load."""
