@@ -44,12 +44,23 @@ class _Deletion(NamedTuple):
     """One that pend had not written."""
 
 
+class _Revision(NamedTuple):
+    """A client gave a word another text."""
+
+    item: Item
+    other: Word
+    """What the word was before, or after an undo what it was until then."""
+
+
+_Step = Item | _Deletion | _Revision | None
+
+
 class History:
     def __init__(self) -> None:
         self.items: list[Item] = []
-        self._steps: deque[Item | _Deletion | None] = deque(maxlen=_MOST_STEPS)
+        self._steps: deque[_Step] = deque(maxlen=_MOST_STEPS)
         """What was added or removed; None for what only the editor can undo."""
-        self._undone: list[Item | _Deletion | None] = []
+        self._undone: list[_Step] = []
         """The steps that undo has taken back since the last change."""
         self._context: str | None = None
         self._joins = False
@@ -125,6 +136,7 @@ class History:
     def put(self, word: Word, joins: bool = False) -> None:
         """Takes note of a word that a client gave. If it `joins`, the next one has no space."""
         if old := self._named(word.replaces):
+            self._add(_Revision(old[0], old[0].word))
             old[0].word = word
             return
         item, follower = Item(word), self._named([word.before or 0])
@@ -166,7 +178,11 @@ class History:
                 self._undone.append(step)
                 # No word has this id. Naming it keeps clients from pressing their own undo key.
                 return [replace(gesture, replaces=(step.gesture.id,)), *events]
-            if step in self.items:
+            if isinstance(step, _Revision):
+                if step.item in self.items:
+                    self._undone.append(_Revision(step.item, step.item.word))
+                    return self._revert(step, gesture, ids)
+            elif step in self.items:
                 self.items.remove(step)
                 self._joins = step.joins
                 self._undone.append(step)
@@ -184,6 +200,9 @@ class History:
             self._add(step)
             self._joins = self._ends_in_key()
             events.append(step.word)
+        elif isinstance(step, _Revision):
+            self._add(_Revision(step.item, step.item.word))
+            events = self._revert(step, gesture, ids)
         elif step and step.gesture.replaces:
             events = [self.remove(gesture, [loss.item for loss in step.losses])]
         elif step:
@@ -191,9 +210,14 @@ class History:
         self._undone = rest
         return events
 
-    def _add(self, step: Item | _Deletion | None) -> None:
+    def _add(self, step: _Step) -> None:
         self._steps.append(step)
         self.forget_undone()
+
+    def _revert(self, step: _Revision, gesture: Gesture, ids: Iterator[int]) -> list[Event]:
+        item = step.item
+        item.word = replace(step.other, id=next(ids), replaces=(item.word.id,), before=None)
+        return [replace(gesture, replaces=(gesture.id,)), item.word]  # no word's id, as in `undo`
 
     def _backspace(self, gesture: Gesture) -> _Deletion | None:
         if self.items and self.items[-1].at_cursor:

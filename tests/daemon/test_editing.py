@@ -6,6 +6,7 @@ import pytest
 from pend.client import Refused
 from pend.core.ink import Ink
 from pend.motor.synthesis import write
+from pend.profile.store import Profile
 from pend.shapes.synthetic import cross_out
 from tests.support.daemon import Daemon, next_event, rows_of, wait_for, words_of
 from tests.support.tablet_firmware import Pose, poses_of
@@ -34,9 +35,14 @@ def test_an_earlier_word_is_revised_in_place_and_taught(daemon, phrase, publishe
     assert after[1]["box"] == before[1]["box"] and after[1]["settled"]
     assert before[1]["text"] in [each["text"] for each in after[1]["alternatives"]]
     assert daemon.request("revise", text="old", **named(after[1]))["learnt"]
-    assert "old" in daemon.run("profile", "list").stdout
+    profile = Profile(daemon.request("profile")["folder"])
+    for key, text in [("undo", "odd"), ("redo", "old")]:
+        daemon.request("key", name=key)
+        assert words_of(published())[1]["text"] == text
+        assert [lesson.text for lesson in profile.lessons()] == [text]
     daemon.request("ink", source="test", end=True)
-    daemon.run("profile", "forget", "--all", "--yes")
+    profile.forget()
+    daemon.request("profile")
 
 
 def test_a_removal_is_undone(daemon, phrase, published):

@@ -1,6 +1,7 @@
 """`revise`, `insert`, `key` and `recent`: a client changes the text as the pen would."""
 
 import unicodedata
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -30,6 +31,7 @@ class _TextEditor:
     def __init__(self, daemon: Daemon) -> None:
         self._daemon, self._transcript = daemon, daemon.transcript
         self._history = daemon.transcript.history
+        self._taught: deque[int] = deque(maxlen=limits.RECENT_WORDS)
 
     def recent(self, _: Request) -> Message:
         ids = [item.word.id for item in self._within_reach()]
@@ -55,15 +57,19 @@ class _TextEditor:
             symbol=None,
         )
         self._history.put(word)
-        answer = self._publish(source, [word])
-        if found := self._transcript.recent(old.id):
+        return self._teach(word, self._publish(source, [word]), learns)
+
+    def _teach(self, word: Word, answer: Message, learns: bool) -> Answer:
+        """Hands the ink of the word that was replaced on to this one."""
+        if found := self._transcript.recent(word.replaces[0]):
             self._transcript.remember(word, found[1])
         learn = self._daemon.learn
         if not (learns and found and learn):
             return answer | {"learnt": False, "doubt": None}
+        self._taught.append(word.id)
 
         async def taught() -> Message:
-            return answer | await learn(word, found[1], text)
+            return answer | await learn(word, found[1], word.text)
 
         return taught()
 
@@ -84,7 +90,7 @@ class _TextEditor:
         self._history.put(word, joins=not apart)
         return self._publish(source, [word])
 
-    def key(self, request: Request) -> Message:
+    def key(self, request: Request) -> Answer:
         name, source = request.text("name"), _source(request)
         if name not in _KEYS:
             raise Refusal("bad_request", f"`name` must be one of {', '.join(_KEYS)}")
@@ -92,7 +98,11 @@ class _TextEditor:
         gesture, ids = self._gesture(name), self._transcript.ids
         if name in ("undo", "redo"):
             step = self._history.undo if name == "undo" else self._history.redo
-            return self._publish(source, step(gesture, ids))
+            *_, last = events = step(gesture, ids)
+            answer = self._publish(source, events)
+            if isinstance(last, Word) and last.replaces:  # a wrong choice must not stay taught
+                return self._teach(last, answer, last.replaces[0] in self._taught)
+            return answer
         return self._publish(source, [self._history.press(gesture)])
 
     def _close_words(self) -> None:

@@ -1,6 +1,7 @@
 """The topic `pen`: where a writing pen hovers, and what it draws in an area that a client holds."""
 
 from itertools import groupby
+from math import hypot
 
 from pend_drivers.types import Sample, Settings, Surface
 
@@ -8,12 +9,14 @@ from pend.core.events import Box
 from pend.daemon.core import Daemon
 
 _LIGHTEST_TOUCH = 1e-3
+_JITTER_MM = 0.2
 
 
 class PenRelay:
     def __init__(self, daemon: Daemon, source: str, settings: Settings) -> None:
         self._daemon, self._source, self._settings = daemon, source, settings
         self._touching = self._reserved = self._near = False
+        self._last: Sample | None = None
 
     @property
     def watched(self) -> bool:
@@ -24,7 +27,7 @@ class PenRelay:
         """Publishes what is no writing, and gives all back with only the writing touching."""
         if not (self.watched and writing):
             self._touching = bool(samples and samples[-1].touching)
-            self._reserved = False
+            self._reserved, self._last = False, None
             if self._near:
                 self._publish([], surface, near=False)
             return samples
@@ -34,12 +37,21 @@ class PenRelay:
                 self._reserved = self._is_reserved(sample)
             self._touching = sample.touching
             if self._reserved or not sample.touching:
-                shown.append(sample)
+                if self._is_news(sample):
+                    shown.append(sample)
+                    self._last = sample
                 sample = sample._replace(touching=False)
             kept.append(sample)
         for (near, erase), run in groupby(shown, key=lambda each: (each.near, each.eraser)):
             self._publish(list(run), surface, near, erase)
         return kept
+
+    def _is_news(self, sample: Sample) -> bool:
+        """A pen that lies on the tablet may report all day."""
+        last = self._last
+        if last is None or last.touching or sample.touching or last.near != sample.near:
+            return True
+        return hypot(sample.x - last.x, sample.y - last.y) > _JITTER_MM
 
     def _is_reserved(self, sample: Sample) -> bool:
         box = self._daemon.reserved.get(self._source)
