@@ -3,7 +3,6 @@
 import argparse
 import os
 import sys
-from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 
@@ -19,24 +18,14 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     import asyncio
 
-    with _daemon(args.profile):
+    from pend.apps.supervisor import DaemonSupervisor, daemon_arguments, daemon_runs
+
+    options = daemon_arguments(args.profile)
+    if not daemon_runs():
+        print("Starting a daemon…", file=sys.stderr)
+    with DaemonSupervisor(options, lambda fault: print("pend:", fault, file=sys.stderr)) as daemon:
+        daemon.wait()
         asyncio.run(_serve(args))
-
-
-def _daemon(profile: Path | None) -> AbstractContextManager[object]:
-    from pend.client import Client, Unreachable
-    from pend.core.errors import PendError
-    from pend.daemon.child import child_daemon
-
-    with Client(topics=()) as client:
-        try:
-            client.request("status")
-        except Unreachable:
-            print("Starting a daemon…", file=sys.stderr)
-            return child_daemon(["--profile", str(profile)] if profile else [])
-    if profile:
-        raise PendError("a daemon is running with its own profile; stop it, or omit --profile")
-    return nullcontext()
 
 
 async def _serve(args: argparse.Namespace) -> None:
@@ -52,8 +41,8 @@ async def _serve(args: argparse.Namespace) -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
     query = "?slim" * args.slim
-    with Handlers() as desk:
-        async with serving(args.port, desk) as pad:
+    with Handlers() as handlers:
+        async with serving(args.port, handlers) as pad:
             print(pad.url + query, flush=True)
             print("The pad is at this address. Keep it secret; Ctrl-C stops it.", file=sys.stderr)
             # Without a display, `webbrowser` would start a text browser in this terminal.

@@ -43,3 +43,8 @@ def becomes(read, wanted, timeout=PATIENCE):
     while (value := read()) != wanted and time.monotonic() < end:
         time.sleep(0.02)
     assert value == wanted
+
+
+def children_of(pid):
+    files = Path(f"/proc/{pid}/task").glob("*/children")
+    return [int(child) for file in files for child in file.read_text().split()]

@@ -12,6 +12,7 @@ from pend.motor.synthesis import X_HEIGHT_MM, write
 from tests.support.daemon import PATIENCE, PEND
 
 PX_PER_MM = 96 / 25.4
+BROWSER_OPTIONS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 
 expect.set_options(timeout=PATIENCE * 600)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from pend.apps.pad.prompts import PROMPTS
+from pend.apps.pad.prompts import prompts_for
 from pend.client import Client, Refused, Unreachable
 from pend.core.errors import PendError
 from pend.core.events import Alternative
@@ -50,18 +50,27 @@ class Handlers:
 
     def do_correct(self, call: Message) -> Message:
         try:
-            return self._daemon.request("correct", text=call["text"], **_word(call))
+            if call.get("session"):
+                return self._daemon.request("correct", text=call["text"], **_word(call))
         except Refused as error:
             if error.code != "unknown_word":
                 raise
-        # The daemon has forgotten the word, but the page still has its ink.
+        # The daemon has forgotten the word or never had it, but the page still has its ink.
         lesson = self._teach(Lesson(_ink(call["strokes"]), tidy(call["text"]), "correction"))
         return {"doubt": lesson.doubt}
 
     def do_prompts(self, _: Message) -> Message:
         lessons = self._profile().lessons()
         taught = " ".join(each.text for each in lessons if each.kind in ("enrolment", "marks"))
-        return {"prompts": [{"text": text, "taught": text in taught} for text in PROMPTS]}
+        prompts = prompts_for(self._daemon.request("status")["language"])
+        return {"prompts": [{"text": text, "taught": text in taught} for text in prompts]}
+
+    def do_languages(self, _: Message) -> Message:
+        return self._daemon.request("languages")
+
+    def do_language(self, call: Message) -> Message:
+        self._daemon.request("language", language=call["language"])
+        return {}
 
     def do_enrol(self, call: Message) -> Message:
         from pend.engine.teaching import by_line, doubt_about

@@ -13,22 +13,27 @@ from aiohttp.typedefs import Handler
 
 from pend.apps.pad.connection import PageConnection
 from pend.apps.pad.handlers import Handlers
+from pend.apps.pad.session import PageSession
 from pend.core.errors import PendError
 
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 _TICKET_S = 120
+_KEPT_SHEETS = 32
+"""Of closed pages, in case they come back."""
 _MESSAGE_BYTES = 2**22
 
 
 class Pad:
     """The secret is the first part of every path. A cookie would go to every local port."""
 
-    def __init__(self, port: int, desk: Handlers) -> None:
+    def __init__(self, port: int, handlers: Handlers) -> None:
         self._hosts = (f"127.0.0.1:{port}", f"localhost:{port}")
-        self._desk = desk
+        self._handlers = handlers
         self._token = secrets.token_urlsafe(24)
         self._ticket = ("", 0.0)
         self._sockets: set[web.WebSocketResponse] = set()
+        self._sessions: dict[str, PageSession] = {}
+        self._closed: list[str] = []
         self._files = {
             f.name: f.read_bytes() for f in (files("pend.apps.pad") / "static").iterdir()
         }
@@ -87,10 +92,16 @@ class Pad:
         page = web.WebSocketResponse(max_msg_size=_MESSAGE_BYTES, compress=False, timeout=1)
         await page.prepare(request)
         self._sockets.add(page)
+        earlier = self._sessions.get(request.query.get("after", ""))
+        connection = PageConnection(page, self._handlers, earlier.saved if earlier else None)
+        self._sessions[connection.session.name] = connection.session
         try:
-            await PageConnection(page, self._desk).run()
+            await connection.run()
         finally:
             self._sockets.discard(page)
+            self._closed.append(connection.session.name)
+            if len(self._closed) > _KEPT_SHEETS:
+                del self._sessions[self._closed.pop(0)]
         return page
 
     async def _hang_up(self, _: web.Application) -> None:
@@ -98,13 +109,13 @@ class Pad:
 
 
 @asynccontextmanager
-async def serving(port: int, desk: Handlers) -> AsyncIterator[Pad]:
+async def serving(port: int, handlers: Handlers) -> AsyncIterator[Pad]:
     """Port 0 takes any free one."""
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except (OSError, OverflowError):
         raise PendError(f"port {port} cannot be used; choose another, or omit --port") from None
-    pad = Pad(listener.getsockname()[1], desk)
+    pad = Pad(listener.getsockname()[1], handlers)
     runner = web.AppRunner(pad.application(), access_log=None, shutdown_timeout=2)
     await runner.setup()
     try:

@@ -6,7 +6,7 @@ from playwright.sync_api import sync_playwright
 
 from pend.profile.store import Profile
 from tests.support.daemon import PATIENCE, wait_for
-from tests.support.pad import Writer, running_pad
+from tests.support.pad import BROWSER_OPTIONS, Writer, running_pad
 from tests.support.scripted import ScriptedDaemon
 
 
@@ -36,7 +36,7 @@ def browser():
     if not (chromium := shutil.which("chromium")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not installed")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
+        yield playwright.chromium.launch(executable_path=chromium, args=BROWSER_OPTIONS)
 
 
 @pytest.fixture(scope="module")

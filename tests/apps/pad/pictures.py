@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 from pend.formats.files import write_ink
 from pend.motor.synthesis import write
 from tests.support.daemon import Daemon
-from tests.support.pad import Writer, expect, running_pad
+from tests.support.pad import BROWSER_OPTIONS, Writer, expect, running_pad
 
 LINES = ("Write with any pen you have", "and pend learns", "your hand")
 IMAGES = Path(__file__).parents[3] / "docs/images"
@@ -20,7 +20,9 @@ def main():
     with Daemon() as daemon, running_pad(daemon.env) as pad, sync_playwright() as playwright:
         write_ink(word := daemon.root / "word.jsonl", [write("aquarel")])
         daemon.run("explain", word, "--word", "-o", IMAGES / "explain.svg", check=True)
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=BROWSER_OPTIONS
+        )
         page = browser.new_page(viewport={"width": 960, "height": 596}, device_scale_factor=1.5)
         page.goto(pad.address)
         expect(page.locator("#state")).to_have_text("Ready")

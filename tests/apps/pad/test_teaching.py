@@ -4,11 +4,16 @@ import string
 from urllib.parse import unquote
 
 import numpy as np
+import pytest
 
-from pend.apps.pad.prompts import PROMPTS
+from pend.apps.pad.prompts import PROMPTS, _from_lexicon
 from pend.core.lesson import Lesson
 from pend.motor.synthesis import write
+from pend.text.catalog import installed
+from pend.text.language_file import LanguageFile
 from tests.support.pad import expect
+
+ENGLISH = PROMPTS["en"]
 
 
 def show(page, view):
@@ -21,8 +26,16 @@ def star(turn, x=80, y=70):
     return [np.column_stack([path.real, path.imag, 25 * np.arange(31), np.full(31, 0.5)])]
 
 
-def test_the_prompts_cover_letters_and_digits():
-    assert set(string.ascii_letters + string.digits) <= set("".join(PROMPTS))
+@pytest.mark.parametrize(
+    ("language", "own"), [("en", ""), ("de", "äöüß"), ("fr", "éèç"), ("nl", "ë")]
+)
+def test_the_prompts_cover_letters_and_digits(language, own):
+    assert set(string.ascii_letters + string.digits + own) <= set("".join(PROMPTS[language]))
+
+
+def test_any_other_language_is_enrolled_with_words_of_its_lexicon():
+    lines = _from_lexicon(LanguageFile.load(installed()["de"]))
+    assert set(string.ascii_lowercase + "äöü") <= set("".join(lines)) and len(lines) < 30
 
 
 def test_a_correction_is_listed_explained_and_deleted(page, writer, profile):
@@ -61,7 +74,7 @@ def test_words_are_added_and_deleted(page, profile):
 
 def test_enrolment_takes_the_prompt_and_nothing_else(page, writer, daemon, profile):
     show(page, "Enrol")
-    expect(page.locator("#prompt")).to_have_text(PROMPTS[0])
+    expect(page.locator("#prompt")).to_have_text(ENGLISH[0])
     page.click("#enrol-next")
     expect(page.locator("#toast")).to_contain_text("no ink")
     writer.write("o", on="#enrol .paper")
@@ -72,11 +85,11 @@ def test_enrolment_takes_the_prompt_and_nothing_else(page, writer, daemon, profi
     assert not profile.lessons()
 
     # From a tablet, and in two lines.
-    ink = write(PROMPTS[0].replace(" brown", "\nbrown"))
+    ink = write(ENGLISH[0].replace(" brown", "\nbrown"))
     daemon.play(ink)
     expect(page.locator("#enrol svg g g")).to_have_count(len(ink.traces))
     page.click("#enrol-next")
-    expect(page.locator("#prompt")).to_have_text(PROMPTS[1])
+    expect(page.locator("#prompt")).to_have_text(ENGLISH[1])
     assert [lesson.text for lesson in profile.lessons()] == ["the quick", "brown fox"]
     expect(page.locator("#text")).to_be_empty()
     page.reload()

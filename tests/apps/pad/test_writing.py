@@ -1,5 +1,7 @@
 """The page in Chromium, with the real server, daemon and recogniser behind it."""
 
+import os
+import signal
 from difflib import SequenceMatcher
 
 import numpy as np
@@ -8,8 +10,9 @@ import pytest
 from pend.core.ink import Ink
 from pend.motor.synthesis import write
 from pend.shapes import synthetic
+from tests.apps.programs import children_of
 from tests.support.daemon import events_until, next_event, wait_for, words_of
-from tests.support.pad import PX_PER_MM, Writer, expect, handwritten
+from tests.support.pad import PX_PER_MM, Writer, expect, handwritten, running_pad
 
 WORDS = "button.word"
 INKS = "#sheet svg > g:has(g)"
@@ -36,6 +39,14 @@ def said(daemon, text, *others, at=0):
     samples = [[at, 0, 0, 0.5], [at + 9, 6, 50, 0.5], [at + 9, 6, 50, 0]]
     daemon.request("say", topic="ink", event={"type": "ink", "source": "x", "samples": samples})
     return daemon.word(text, *others, source="x", box=[at, 0, at + 9, 6], traces=[0])
+
+
+def choose_by_keys(page, *keys):
+    for key in ("Tab", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("#chooser")).to_be_visible()
+    for key in keys:
+        page.keyboard.press(key)
 
 
 @pytest.mark.parametrize("pointer", ["pen", "mouse", "touch"])
@@ -72,7 +83,10 @@ def test_palms_and_stray_clicks_leave_no_ink(page, writer):
     expect(page.locator(TRACES)).to_have_count(0)
     writer.draw(line(100, 60))
     writer.draw(line(300, 200), pointer="touch")  # a finger, but of the hand that holds the pen
-    expect(page.locator(TRACES)).to_have_count(1)
+    writer.draw(line(600, 330, length=1)[:1], pause_s=2)
+    expect(page.locator(TRACES)).to_have_count(2)
+    writer.draw([np.array([(800, 200, 0, 0.5), (801, 201, 20, 0.5)])])  # a pen's tap
+    expect(page.locator(TRACES)).to_have_count(2)
 
 
 def test_the_first_trace_takes_the_words_from_another_application(page, writer, daemon):
@@ -146,7 +160,7 @@ def test_text_is_never_html(page, daemon, profile):
     said(daemon, text, "<i>y</i>")
     assert written(page, 1) == text
     page.click(WORDS)
-    expect(page.locator("#alternatives button").nth(1)).to_contain_text("<i>y</i>")
+    expect(page.locator("#alternatives div").nth(1)).to_contain_text("<i>y</i>")
     page.click("#explain-open")
     expect(page.locator("#explanation img")).to_have_js_property("naturalWidth", 1100)
     page.keyboard.press("Escape")
@@ -164,21 +178,23 @@ def test_a_word_is_corrected_or_deleted_by_keyboard_alone(page, daemon, profile)
     said(daemon, "sky", at=20)
     written(page, 2)
     page.focus("#scroller")
-    for key in ("Tab", "Enter", "ArrowDown", "Enter"):
-        page.keyboard.press(key)
+    choose_by_keys(page, "ArrowDown", "Enter")
     expect(page.locator("#text")).to_have_text("clear sky")
     # The daemon does not know this word's ink, so it is the page's copy that is kept.
     assert [lesson.text for lesson in wait_for(profile.lessons)] == ["clear"]
-    for key in ("Tab", "Enter", "ArrowUp", "Tab", "Tab", "Tab", "Tab", "Enter"):
-        page.keyboard.press(key)
+    choose_by_keys(page, "ArrowUp", "Tab", "Tab", "Tab", "Tab", "Enter")
     assert written(page, 1) == "clear"
     daemon.await_context("clear")
     page.click("#clear")
     assert written(page, 0) == ""
     daemon.await_context("")
-    page.click("#restore")
+    page.click("#undo")
     assert written(page, 1) == "clear"
     expect(page.locator(TRACES)).to_have_count(1)
+    page.keyboard.press("Control+z")
+    assert written(page, 2) == "clear sky"
+    page.click("#redo")
+    assert written(page, 1) == "clear"
 
 
 def test_light_and_dark(page):
@@ -223,12 +239,38 @@ def test_full_paper_moves_up(page, writer):
     wait_for(lambda: page.locator("#scroller").evaluate("(e) => e.scrollTop") > 60)
 
 
-def test_the_page_outlives_its_daemon(page, writer, daemon):
-    said(daemon, "kept")
-    written(page, 1)
-    daemon.kill()
-    expect(page.locator("#state")).to_contain_text("pend serve")
-    daemon.start()
-    expect(page.locator("#state")).to_have_text("Ready")
-    writer.write("hello", baseline=208)
-    assert written(page, 2).startswith("kept ")
+def test_ink_and_text_survive_a_reload_and_can_still_be_edited(page, writer, daemon):
+    writer.write("one  hello")
+    said(daemon, "tablet")
+    text, traces = written(page, 3), page.locator(TRACES).count()
+    page.reload()
+    assert written(page, 3) == text
+    expect(page.locator(TRACES)).to_have_count(traces)
+    ink = page.locator(INKS).first.bounding_box()
+    writer.draw(gesture("scratch-out", ink["width"] + 30, (ink["x"] - 30, 64)), pause_s=1)
+    assert written(page, 2) == text.split(maxsplit=1)[1]
+
+
+def test_forms_of_one_word_share_a_row(page, daemon, profile):
+    said(daemon, "have", "have.", "hare", "Have", "Hare")
+    page.click(WORDS)
+    expect(page.locator("#alternatives button:first-child")).to_have_text(["have", "hare"])
+    page.get_by_role("button", name="Hare", exact=True).click()
+    expect(page.locator("#text")).to_have_text("Hare")
+    wait_for(profile.lessons)
+
+
+def test_the_pad_starts_a_daemon_that_has_died_and_reads_what_was_written_meanwhile(window, home):
+    (home / "config/pend").mkdir()
+    (home / "config/pend/config.toml").write_text('[daemon]\nsources = ["none"]\n')
+    with running_pad(os.environ | {"PEND_KEY": ""}) as pad, window.new_page() as page:
+        page.goto(pad.address)
+        expect(page.locator("#state")).to_have_text("Ready")
+        writer = Writer(page)
+        writer.write("hello")
+        first = written(page, 1)
+        os.kill(*children_of(pad.pid), signal.SIGKILL)
+        expect(page.locator("#state")).not_to_have_text("Ready")
+        writer.write("world", baseline=208)
+        assert written(page, 2).startswith(first + "\n")
+        expect(page.locator("#state")).to_have_text("Ready")

@@ -21,32 +21,32 @@ const percent = (share) => `${Math.round(100 * share) || "<1"}%`;
 const strokesOf = (piece) => piece.traces.map((trace) => trace.samples);
 
 /** `rewrite(text)` is told the word's new text, which is empty if it is deleted. */
-export function choose(piece, neighbours, rewrite) {
-  const { session, id, alternatives = [], literal } = piece.event;
+export async function choose(piece, neighbours, rewrite) {
+  const { session, id, choices, alternatives, literal } = await call("choices", { word: piece.name });
   const subject = { session, id, strokes: strokesOf(piece) };
   const pick = async (text) => {
     dialog.close();
-    rewrite(text);
+    await rewrite(text);
     const { doubt } = await call("correct", { ...subject, text });
     say(doubt ? `Corrected, but not learnt from: ${doubt}` : `Learnt “${text}”`);
   };
 
-  const options = new Map(alternatives.map((a) => [a.text, percent(a.confidence)]));
-  if (literal && !options.has(literal)) options.set(literal, "as written");
-  const buttons = [...options].map(([text, note]) =>
-    html("button", { onclick: action(() => pick(text)) }, text, html("small", {}, note)),
+  const button = ({ text, label }) =>
+    html("button", { dir: "auto", "aria-label": text, onclick: action(() => pick(text)) }, label);
+  const rows = choices.map(({ forms, confidence }) =>
+    html("div", {}, ...forms.map(button), html("small", {}, confidence ? percent(confidence) : "")),
   );
-  $("#alternatives").replaceChildren(...buttons);
-  field.value = piece.item.text;
+  $("#alternatives").replaceChildren(...rows);
+  field.value = piece.text;
   $("#chooser form").onsubmit = action(() => field.value.trim() && pick(field.value.trim()));
   $("#explain-open").onclick = action(() => {
     dialog.close();
     return explain({ ...subject, alternatives, literal, around: neighbours.map(strokesOf) });
   });
-  $("#word-delete").onclick = () => {
+  $("#word-delete").onclick = action(() => {
     dialog.close();
-    rewrite("");
-  };
+    return rewrite("");
+  });
   $("#marks-open").onclick = action(() => {
     dialog.close();
     return mark(subject, field.value, rewrite);
@@ -70,7 +70,8 @@ dialog.addEventListener("pointerdown", ({ clientX: x, clientY: y }) => {
 dialog.addEventListener("keydown", (event) => {
   const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
   if (!step) return;
-  const stops = [...$("#alternatives").children, field];
-  stops.at((stops.indexOf(document.activeElement) + step) % stops.length).focus();
+  const stops = [...dialog.querySelectorAll("#alternatives button:first-child"), field];
+  const at = stops.findIndex((stop) => stop.parentNode === document.activeElement.parentNode);
+  stops.at((at + step) % stops.length).focus();
   event.preventDefault();
 });

@@ -10,7 +10,9 @@ let prompts = [];
 let current = 0;
 
 export async function showEnrolment() {
+  const first = prompts[0]?.text;
   ({ prompts } = await call("prompts"));
+  if (prompts[0].text !== first) current = 0; // another language
   advance(current);
 }
 

@@ -15,7 +15,7 @@ const TALLEST = 84;
 const UNDER_RULE = 28;
 
 /** The ink's box, and a baseline that most of it stands on. */
-export function shapeOf(piece) {
+function shapeOf(piece) {
   if (!piece.shape) {
     const heights = piece.traces.flatMap((trace) => trace.samples.map((sample) => sample[1]));
     heights.sort((a, b) => a - b);
@@ -27,13 +27,13 @@ export function shapeOf(piece) {
 }
 
 function scaleOf(source, pieces) {
-  const words = pieces.filter((piece) => piece.source === source && piece.item).slice(-30);
+  const words = pieces.filter((piece) => piece.source === source && piece.label).slice(-30);
   const heights = words.map(shapeOf).map(({ box }) => box[3] - box[1]).sort((a, b) => a - b);
   return WORD_HEIGHT / (heights[Math.floor(0.7 * heights.length)] || WORD_HEIGHT / PX_PER_MM);
 }
 
 /** For each piece, its ink's `transform` and `right` end, and its word's `middle` and `top`. */
-export function arrange(pieces, width, beginsLine) {
+export function arrange(pieces, width) {
   const scales = new Map();
   let [x, row] = [LEFT, 0];
   return pieces.map((piece) => {
@@ -46,7 +46,7 @@ export function arrange(pieces, width, beginsLine) {
       const fits = Math.min((width - LEFT - RIGHT) / (box[2] - box[0]), TALLEST / (box[3] - box[1]));
       scale = Math.min(scales.get(piece.source), fits);
       const length = (box[2] - box[0]) * scale;
-      if (x > LEFT && (x + length > width - RIGHT || beginsLine(piece))) [x, row] = [LEFT, row + 1];
+      if (x > LEFT && (x + length > width - RIGHT || piece.beginsLine)) [x, row] = [LEFT, row + 1];
       [dx, dy] = [x - box[0] * scale, row * PITCH + BASELINE - baseline * scale];
       x += length + WORD_GAP;
     }

@@ -1,7 +1,9 @@
 // The socket to `pend pad`: calls with answers, and the daemon's events.
 
 const GONE = "the pad has stopped; run `pend pad` again";
-const socket = new WebSocket(`ws://${location.host}${location.pathname}socket`);
+// The tab keeps only the name of its sheet. What was written stays in the memory of `pend pad`.
+const after = encodeURIComponent(sessionStorage.getItem("sheet") ?? "");
+const socket = new WebSocket(`ws://${location.host}${location.pathname}socket?after=${after}`);
 const opened = new Promise((resolve) => {
   socket.addEventListener("open", resolve);
   socket.addEventListener("close", resolve);
@@ -25,6 +27,7 @@ function announce(event) {
   events.dispatchEvent(new CustomEvent(event.type, { detail: event }));
 }
 
+on("hello", ({ source }) => sessionStorage.setItem("sheet", source));
 on("answer", (answer) => {
   waiting.get(answer.call)?.(answer);
   waiting.delete(answer.call);

@@ -1,6 +1,6 @@
 // The frame of the page: views, the daemon's state, theme and size.
 
-import { $, action, say } from "./dom.js";
+import { $, action, html, say } from "./dom.js";
 import { showEnrolment } from "./enrol.js";
 import { call, on } from "./link.js";
 import { isTablet } from "./pen.js";
@@ -14,7 +14,7 @@ const STATES = {
   ready: "Ready",
   paused: "Tablet paused",
   stopping: "Stopping…",
-  offline: "No daemon: run pend serve",
+  offline: "Starting the daemon again…",
   closed: "Stopped: run pend pad again",
 };
 const tabs = [...document.querySelectorAll("[role=tab]")];
@@ -25,6 +25,7 @@ function show(chosen) {
     tab.tabIndex = tab === chosen ? 0 : -1;
     $(`#${tab.getAttribute("aria-controls")}`).hidden = tab !== chosen;
   }
+  call("view", { writing: chosen === tabs[0] }).catch(() => {});
   VIEWS[chosen.getAttribute("aria-controls")]?.().catch((error) => say(error.message));
 }
 
@@ -48,6 +49,37 @@ on("status", (status) => {
   $("#toggle").textContent = status.writing ? "Pen: writes" : "Pen: points";
 });
 $("#toggle").onclick = action(() => call("toggle"));
+
+let language;
+
+function nameOf(code) {
+  try {
+    return new Intl.DisplayNames([code], { type: "language" }).of(code);
+  } catch {
+    return code; // a language that the user has named
+  }
+}
+
+async function showLanguages() {
+  const { languages } = await call("languages");
+  const options = [...new Set([...languages, language])].map((value) =>
+    html("option", { value }, value.split("+").map(nameOf).join(" + ")),
+  );
+  $("#language").replaceChildren(...options);
+  Object.assign($("#language"), { value: language, hidden: false });
+  if (!$("#enrol").hidden) await showEnrolment();
+}
+
+on("status", (status) => {
+  if (!status.language || status.language === language) return;
+  language = status.language;
+  showLanguages().catch(() => {});
+});
+$("#language").onchange = ({ target }) =>
+  call("language", { language: target.value }).catch((error) => {
+    target.value = language;
+    say(error.message);
+  });
 
 $("#theme").onclick = () => {
   const { dataset } = document.documentElement;
