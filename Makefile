@@ -1,6 +1,6 @@
 # Everything is installed into .venv. Add `train` to EXTRAS to test the training too; it brings torch.
 PYTHON ?= python3
-EXTRAS ?= dev,scan,remarkable
+EXTRAS ?= dev,panel,scan,remarkable
 BIN := .venv/bin
 
 comma := ,

@@ -17,6 +17,7 @@ SUMMARY = "Handwriting input for the Linux desktop."
 # Only the chosen command's module is imported, which keeps the light commands quick.
 COMMANDS = {
     "demo": "watch pend read a synthetic sentence",
+    "panel": "open the writing panel, which types into any application",
     "pad": "open the writing pad in a browser",
     "serve": "run the daemon",
     "service": "install or remove the background service",

@@ -3,11 +3,18 @@
 import argparse
 import sys
 
+from pend.apps.panel.toolkit import EXTRA, has_toolkit
 from pend.apps.service import units
 from pend.cli.reference import files as reference
+from pend.core.errors import PendError
 from pend.core.paths import data_dir
 from pend.core.settings import Config, load_config
 from pend.engine.compiling import precompile_in_view
+
+_QUESTIONS = {
+    units.PANEL: "Show a panel with your ink, which types and takes corrections from the pen?",
+    units.TYPIST: "Type what you write into whichever application has the focus?",
+}
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +23,11 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--type",
         action=argparse.BooleanOptionalAction,
         help="also start `pend type`, which types into any application (default: ask)",
+    )
+    parser.add_argument(
+        "--panel",
+        action=argparse.BooleanOptionalAction,
+        help="also start `pend panel`, and list it among the applications (default: ask)",
     )
     parser.add_argument(
         "--touchpad",
@@ -30,21 +42,28 @@ def run(args: argparse.Namespace) -> None:
         _uninstall()
         return
     config = load_config()
-    typing = _wants_typing() if args.type is None else args.type
-    names = [units.DAEMON, units.TYPIST] if typing else [units.DAEMON]
+    if args.panel and not has_toolkit():
+        raise PendError(f"the panel needs Qt; {EXTRA}")
+    panel = has_toolkit() and (_wants(units.PANEL) if args.panel is None else args.panel)
+    typing = (panel or _wants(units.TYPIST)) if args.type is None else args.type
+    names = [units.DAEMON, *[units.TYPIST] * typing, *[units.PANEL] * panel]
     flag = units.has_touchpad() if args.touchpad is None else args.touchpad
     touchpad = flag or "touchpad" in config.daemon.sources
     for name in names:
         print(f"Wrote {units.write_unit(name, config, flag)}")
-    if not typing and (removed := units.remove_unit(units.TYPIST)):
-        print(f"Removed {removed}")
+    for name in _QUESTIONS:
+        if name not in names and (removed := units.remove_unit(name)):
+            print(f"Removed {removed}")
     reference.install(data_dir().parent)
     print(f"Wrote the man pages and the completions to {data_dir().parent}")
     _compile(config)
     if args.no_start or not _start(names):
         print(f"To start it: systemctl --user enable --now {' '.join(names)}")
     _offer_rules(touchpad)
-    print(f"\n{_first_word(config, typing, touchpad)}")
+    print(f"\n{_first_word(config, typing or panel, touchpad)}")
+    if not panel:
+        first = "" if has_toolkit() else f"{EXTRA}, then "
+        print(f"To see your ink and correct with the pen: {first}pend service install --panel")
 
 
 def _compile(config: Config) -> None:
@@ -70,13 +89,13 @@ def _offer_removal(devices: str, *names: str) -> None:
         print("A device keeps its rights until it is plugged in again, or the computer restarts.")
 
 
-def _wants_typing() -> bool:
-    if units.unit_path(units.TYPIST).exists():
+def _wants(unit: str) -> bool:
+    if units.unit_path(unit).exists():
         return True
     if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         return False
     try:
-        answer = input("Type what you write into whichever application has the focus? [Y/n] ")
+        answer = input(f"{_QUESTIONS[unit]} [Y/n] ")
     except EOFError:
         return False
     return answer.strip().lower() in ("", "y", "yes")
@@ -118,7 +137,7 @@ def _first_word(config: Config, typing: bool, touchpad: bool) -> str:
 
 
 def _uninstall() -> None:
-    removed = [path for name in (units.TYPIST, units.DAEMON) if (path := units.remove_unit(name))]
+    removed = [path for name in (*_QUESTIONS, units.DAEMON) if (path := units.remove_unit(name))]
     for path in removed:
         print(f"Removed {path}")
     if removed:

@@ -22,7 +22,7 @@ PACKAGES = {
 }
 CURES = {
     "../shared is not there": 'put the data there, as "The data" in CONTRIBUTING.md describes',
-    "torch is not installed": "make test EXTRAS=dev,scan,remarkable,train",
+    "torch is not installed": "make test EXTRAS=dev,panel,scan,remarkable,train",
     "user namespaces are not allowed": "sudo sysctl kernel.unprivileged_userns_clone=1",
 }
 

@@ -7,12 +7,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+from pend.apps.service import launcher
 from pend.core.errors import PendError
 from pend.core.output import replacing
 from pend.core.paths import config_dir
 from pend.core.settings import Config
 
-DAEMON, TYPIST = "pend.service", "pend-type.service"
+DAEMON, TYPIST, PANEL = "pend.service", "pend-type.service", "pend-panel.service"
 RULES, TOUCHPAD_RULES = "70-pend.rules", "70-pend-touchpad.rules"
 RULES_FOLDERS = [
     Path(top, "udev/rules.d") for top in ("/etc", "/run", "/usr/local/lib", "/usr/lib")
@@ -36,14 +37,12 @@ def unit_path(name: str) -> Path:
 def unit_text(name: str, config: Config, touchpad: bool = False) -> str:
     """The shipped unit, with the path of this pend and the folders that this user has chosen."""
     text = shipped(name).read_text(encoding="utf-8")
-    script = Path(sys.executable).with_name("pend")
-    command = [str(script)] if script.exists() else [sys.executable, "-P", "-m", "pend"]
     environment = [
         f"Environment={_quoted(f'{variable}={os.environ[variable]}')}\n"
         for variable in ("XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME")
         if os.environ.get(variable)
     ]
-    start = "".join(environment) + "ExecStart=" + " ".join(map(_quoted, command))
+    start = "".join(environment) + "ExecStart=" + " ".join(map(_quoted, _command()))
     text = text.replace("ExecStart=/usr/bin/env pend", start)
     if name == DAEMON and touchpad:
         text = text.replace(" serve\n", _WITH_TOUCHPAD)
@@ -63,6 +62,8 @@ def write_unit(name: str, config: Config, touchpad: bool = False) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as file:
         file.write(unit_text(name, config, touchpad).encode(errors="surrogateescape"))
+    if name == PANEL:
+        launcher.install(_command())
     return path
 
 
@@ -74,6 +75,8 @@ def remove_unit(name: str) -> Path | None:
     for link in path.parent.glob(f"*.wants/{name}"):  # left behind if systemd did not answer
         link.unlink()
     path.unlink()
+    if name == PANEL:
+        launcher.uninstall()
     return path
 
 
@@ -102,6 +105,11 @@ def systemctl(*arguments: str) -> subprocess.CompletedProcess[str]:
         return subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
     except (OSError, subprocess.TimeoutExpired):
         return subprocess.CompletedProcess(command, 1, "", "systemctl does not run here")
+
+
+def _command() -> list[str]:
+    script = Path(sys.executable).with_name("pend")
+    return [str(script)] if script.exists() else [sys.executable, "-P", "-m", "pend"]
 
 
 def _own_path(name: str) -> Path:

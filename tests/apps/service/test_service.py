@@ -97,9 +97,9 @@ def test_systemd_accepts_the_units_also_from_an_awkward_path(home, systemctl, mo
     script.parent.mkdir()
     script.symlink_to("/bin/true")
     monkeypatch.setattr(sys, "executable", str(script.with_name("python")))
-    main(["service", "install", "--type"])
+    main(["service", "install", "--panel"])
     for place in (units.unit_path, units.shipped):
-        paths = [place(name) for name in (units.DAEMON, units.TYPIST)]
+        paths = [place(name) for name in (units.DAEMON, units.TYPIST, units.PANEL)]
         done = subprocess.run(["systemd-analyze", "--user", "verify", *paths], capture_output=True)
         assert done.returncode == 0
         assert b"pend" not in done.stdout + done.stderr

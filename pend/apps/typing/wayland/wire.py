@@ -67,9 +67,9 @@ class Wire:
         self._handlers[new] = handler
         return new
 
-    def bind(self, interface: str) -> int:
-        new = self.create()
-        self.send(self._registry, _BIND, self.globals[interface], interface, 1, new)
+    def bind(self, interface: str, handler: Handler = lambda *_: None, version: int = 1) -> int:
+        new = self.create(handler)
+        self.send(self._registry, _BIND, self.globals[interface], interface, version, new)
         return new
 
     def send(
@@ -98,6 +98,10 @@ class Wire:
             self._received += data
             self._files += files
             self._dispatch()
+
+    def adopt(self, made: int, handler: Handler) -> None:
+        """For an object that the compositor has made."""
+        self._handlers[made] = handler
 
     def close(self) -> None:
         self._socket.close()
