@@ -22,6 +22,7 @@ from pend.apps.typing.keys import Chord
 from pend.apps.typing.menu import Menu
 from pend.apps.typing.x11.accessibility import Accessibility, TextField
 from pend.apps.typing.x11.keyboard import XTestKeyboard
+from pend.apps.typing.x11.pointer import is_over_panel
 from pend.apps.typing.x11.popup import Popup
 from pend.core.errors import PendError
 
@@ -183,6 +184,8 @@ class X11(Backend):
                 self._popup.draw()
 
     def _on_raw(self, kind: int, code: int) -> None:
+        if kind in (_RAW_TOUCH_BEGIN, xinput.RawButtonPress) and is_over_panel(self._root):
+            return
         if kind == xinput.RawKeyRelease:
             self._held.discard(code)
         elif kind == xinput.RawKeyPress:
