@@ -38,7 +38,7 @@ class ScenePainter:
     state: PanelState
     pens: Pens
 
-    def background(self, rounded: bool, canvas: Canvas) -> None:
+    def background(self, rounded: bool) -> None:
         frame, colours = self.scene.frame, self.colours
         whole = frame.whole if rounded else frame.whole.adjusted(-1, 0, 1, 1)
         self._box(whole, RADIUS * rounded, colours.body, colours.border)
@@ -47,8 +47,6 @@ class ScenePainter:
         self._header()
         if self.scene.page:
             self._page(self.scene.page)
-        else:
-            self._empty_canvas(canvas)
 
     def controls(self, doubt: float, is_in_reach: Callable[[Entry], bool]) -> None:
         for control in self.scene.controls:
@@ -66,6 +64,8 @@ class ScenePainter:
 
     def ink(self, canvas: Canvas, paths: InkPainter) -> None:
         painter, colours, view = self.painter, self.colours, canvas.view
+        if not self.scene.page:
+            self._empty_canvas(canvas)
         if view and not self.scene.page:
             painter.save()
             painter.setClipRect(self.scene.frame.canvas.adjusted(1, 1, -1, 0))

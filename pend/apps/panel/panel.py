@@ -3,8 +3,8 @@
 import time
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QImage, QPainter
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter
 
 from pend.apps.editing import edits
 from pend.apps.editing.document import Entry
@@ -13,12 +13,11 @@ from pend.apps.editing.questions import Questions
 from pend.apps.editing.traces import PenTrace, Row
 from pend.apps.panel.actions import Actions
 from pend.apps.panel.canvas import Canvas
-from pend.apps.panel.controls import HEIGHT, Action, Frame
-from pend.apps.panel.ink_paths import InkPainter
+from pend.apps.panel.controls import Action, Frame
 from pend.apps.panel.link import NAME, DaemonLink
-from pend.apps.panel.painter import ScenePainter
 from pend.apps.panel.pens import SOURCE, Pens
 from pend.apps.panel.presence import Presence
+from pend.apps.panel.renderer import Appearance, Renderer
 from pend.apps.panel.scene import PanelState, Scene, build
 from pend.apps.panel.status import DaemonStatus
 from pend.apps.panel.surface import PanelSurface, SurfaceOwner
@@ -29,7 +28,7 @@ from pend.apps.panel.viewport import Viewport
 from pend.apps.panel.words import StripWords
 from pend.core.protocol import Message
 
-_FRAME_S = 0.012  # a pen reports far more often than a screen shows
+_FRAME_S = 0.008  # a pen reports far more often than a screen shows
 _INK_STAYS_MS = 6000
 _PAGE_STAYS_MS = 15_000  # while a page is open the tablet writes nothing
 
@@ -42,12 +41,13 @@ class Panel:
         theme: str | None,
         doubt: float,
     ) -> None:
-        self._link, self._doubt = link, doubt
+        self._link = link
         self.state, self.canvas, self.pens = PanelState(), Canvas(), Pens(self)
         self.words = StripWords(link, self._rebuild, self.say)
         self._scene: Scene | None = None
-        self._paths, self._painted = InkPainter(), 0.0
-        self._pointer_inside = self._secret = self._dismissed = False
+        self._renderer = Renderer(self.state, self.canvas, self.pens, self.words, doubt)
+        self._painted = 0.0
+        self._pointer_inside = self._secret = self._dismissed = self._shown_before_lock = False
         self._next_frame, self._unsay = once(self._redraw), once(lambda: self.say(""))
         self._wipe, self._close_page = once(self._wipe_ink), once(lambda: self.act(("close_page",)))
         self._scheme = ColourScheme(theme, self.changed)
@@ -86,25 +86,9 @@ class Panel:
             self._next_frame.start(max(round(1000 * wait_s), 0))
 
     def paint(self, painter: QPainter, pixel_ratio: float) -> None:
-        if self.presence.opacity == 1:
-            self._paint(painter)
-            return
-        # As one picture, or the parts would show through each other.
-        size = round(self._frame.width * pixel_ratio), round(HEIGHT * pixel_ratio)
-        image = QImage(*size, QImage.Format.Format_ARGB32_Premultiplied)
-        image.setDevicePixelRatio(pixel_ratio)
-        image.fill(Qt.GlobalColor.transparent)
-        with QPainter(image) as whole:
-            self._paint(whole)
-        painter.setOpacity(self.presence.opacity)
-        painter.drawImage(0, 0, image)
-
-    def _paint(self, painter: QPainter) -> None:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        parts = ScenePainter(painter, self._scheme.palette, self.scene, self.state, self.pens)
-        parts.background(self._surface.translucent and not self.state.docked, self.canvas)
-        parts.controls(self._doubt, self.words.is_in_reach)
-        parts.ink(self.canvas, self._paths)
+        rounded = self._surface.translucent and not self.state.docked
+        look = Appearance(self._scheme.palette, rounded, pixel_ratio, self.presence.opacity)
+        self._renderer.render(painter, self.scene, look)
 
     def _redraw(self) -> None:
         self._painted = time.monotonic()
@@ -153,6 +137,7 @@ class Panel:
     def _wipe_ink(self) -> None:
         if not self.canvas.unread.under_way:
             self.canvas.clear()
+            self._secret = self.state.status.is_private  # all words are closed by now
             self.changed()
 
     # The pens
@@ -251,11 +236,22 @@ class Panel:
             self.pens.forget_correction()
         if not status.online or status.is_private != previous.is_private:
             self.state.page, self.state.message, self.pens.hovered = None, "", None
+        if status.is_locked != previous.is_locked:
+            self._follow_lock(status.is_locked)
         self._tablets.keep_only({source["name"] for source in status.keys.get("sources", ())})
         self.words.follow_status(status)
         may_move = not (self._pointer_inside or self.pens.is_down)
         self.presence.avoid(status.text_field.get("cursor"), may_move)
         self._rebuild()
+
+    def _follow_lock(self, locked: bool) -> None:
+        """The panel stands above everything, also above some lock screens."""
+        if locked:
+            self._shown_before_lock = self.presence.stays or self.state.docked
+            self._shown_before_lock &= self.presence.visible
+            self.presence.hide()
+        elif self._shown_before_lock:
+            self.presence.show(stays=True)
 
     def _may_show_ink(self) -> bool:
         """A password's last word may come after its field has lost the focus; new ink is safe."""

@@ -31,7 +31,7 @@ class PanelState:
     docked: bool = False
 
 
-@dataclass
+@dataclass(eq=False)
 class Scene:
     frame: Frame
     controls: list[Control]

@@ -39,6 +39,10 @@ class DaemonStatus:
         return self.text_field.get("purpose") == "password"
 
     @property
+    def is_locked(self) -> bool:
+        return bool(self.keys.get("holds"))
+
+    @property
     def goes_to_pad(self) -> bool:
         """The pad shows the ink by itself."""
         return (self.target or "").startswith("pad-")

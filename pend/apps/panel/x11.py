@@ -159,7 +159,7 @@ class _Window(QWidget):
             palm = (
                 max(point.ellipseDiameters().width(), point.ellipseDiameters().height()) > _PALM_PX
             )
-            free = not (palm or pens.is_down or touch.ms - self._pen_ms < _PEN_IN_USE_MS)
+            free = not (palm or pens.is_down or abs(touch.ms - self._pen_ms) < _PEN_IN_USE_MS)
             if state == point.State.Pressed and free:
                 self._finger = point.id()
                 pens.press(touch)
