@@ -113,6 +113,16 @@ def test_questions_are_answered_as_the_pen_would_be(daemon, phrase, published, r
     assert not published()
 
 
+def test_a_question_is_read_in_the_mode_of_the_field_until_the_user_chooses(daemon, word):
+    def read():
+        return daemon.request("read", samples=rows_of(word), word=True)["words"][0]["text"]
+
+    usual = read()
+    daemon.request("context", text="", mode="number")
+    assert read() != usual
+    assert daemon.request("mode", mode="text")["mode"] == "text" and read() == usual
+
+
 def test_a_pen_hovers_and_writes_nothing_where_a_client_holds_the_tablet(tmp_path):
     with (
         SimulatedTablet("isdv4", tmp_path) as tablet,

@@ -23,7 +23,9 @@ def attach(daemon: Daemon) -> None:
         context = request.text("context", MESSAGE_BYTES, "")[-limits.CONTEXT_CHARACTERS :]
         daemon.recognizer.watcher.refresh()
         one_word = request.flag("word")
-        pipeline = daemon.recognizer.pipeline(live=False, gestures=False, one_word=one_word)
+        pipeline = daemon.recognizer.pipeline(
+            live=False, gestures=False, one_word=one_word, mode=daemon.transcript.mode
+        )
         pipeline.set_context(context)
         words = final_words(pipeline.feed(ink.samples()) + pipeline.close())
         return {"words": [word.as_map() for word in words]}

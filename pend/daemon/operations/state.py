@@ -42,6 +42,6 @@ def attach(daemon: Daemon) -> None:
     def mode(request: Request) -> Message:
         chosen = request.mode()
         daemon.close_words()
-        daemon.transcript.default_mode = chosen
+        daemon.transcript.default_mode, daemon.transcript.context_mode = chosen, None
         daemon.announce()
         return daemon.status()

@@ -38,6 +38,16 @@ def test_any_other_language_is_enrolled_with_words_of_its_lexicon():
     assert set(string.ascii_lowercase + "äöü") <= set("".join(lines)) and len(lines) < 30
 
 
+def test_enrolment_follows_the_chosen_language(page, daemon):
+    show(page, "Enrol")
+    try:
+        page.get_by_label("Language").select_option("de")
+        expect(page.locator("#prompt")).to_have_text(PROMPTS["de"][0])
+        assert daemon.request("status")["language"] == "de"
+    finally:
+        daemon.request("language", language="en")
+
+
 def test_a_correction_is_listed_explained_and_deleted(page, writer, profile):
     writer.write("melo")
     page.click("button.word")
