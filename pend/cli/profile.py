@@ -21,7 +21,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     for name, act, summary in (
         ("list", _list, "print the lessons, words and symbols (the default)"),
         ("export", _export, "write all of it to a file"),
-        ("import", _import, "add what an export holds"),
+        ("import", _import, "add what an export, or a damaged profile, holds"),
         ("forget", _forget, "delete lessons, and what was learnt from them"),
         ("relearn", _relearn, "learn the lessons afresh"),
     ):
@@ -31,7 +31,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     for name in ("export", "import"):
         made[name].add_argument("file", type=Path, metavar="FILE")
     made["forget"].add_argument("ids", nargs="*", type=int, metavar="ID", help="as `list` shows")
-    made["forget"].add_argument("--all", action="store_true", help="also words and symbols")
+    made["forget"].add_argument(
+        "--all", action="store_true", help="also words, symbols, the backup and damaged copies"
+    )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -78,7 +80,9 @@ def _export(profile: "Profile", args: argparse.Namespace) -> None:
 def _import(profile: "Profile", args: argparse.Namespace) -> None:
     from pend.profile.exchange import merge
 
-    print(f"imported {_summary(*merge(profile, args.file))}", file=sys.stderr)
+    found = merge(profile, args.file)
+    note = f"; {found.warning}" if found.warning else ""
+    print(f"imported {_summary(*found[:3])}{note}", file=sys.stderr)
     _relearn(profile, args)
 
 
@@ -99,5 +103,6 @@ def _relearn(profile: "Profile", _: argparse.Namespace) -> None:
     if profile.lesson_ids():
         from pend.engine.teaching import relearn
 
+        tell_daemon()  # first, since on a full disk what is learnt cannot be kept
         relearn(profile)
     tell_daemon()

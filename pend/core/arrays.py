@@ -1,7 +1,5 @@
 """Array types, and versioned files of plain arrays: never pickles, and never half-written."""
 
-import zipfile
-import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -30,7 +28,7 @@ def load_arrays(path: Path, newest: int, cure: str) -> tuple[int, Arrays]:
         with np.load(path, allow_pickle=False) as file:
             arrays = dict(file)
         found = int(arrays.pop("format_version"))
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+    except Exception as error:  # zipfile and numpy raise a dozen kinds, whichever byte is hit
         raise PendError(f"{path}: missing or damaged; {cure}") from error
     if not 1 <= found <= newest:
         raise PendError(f"{path}: format {found} is not one that this pend knows; upgrade pend")

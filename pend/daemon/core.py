@@ -55,6 +55,8 @@ class Daemon:
         """The share of a first start's compiling that is done."""
         self.learn: Callable[[Word, Ink, str], Awaitable[Message]] | None = None
         """What `correct` does with a word, its ink and its right reading."""
+        self.refresh_profile: Callable[[], None] = lambda: None
+        """Takes in what another process has changed, if that needs no waiting."""
         self._operations: dict[str, Callable[[Request], Answer]] = {
             "status": lambda _: self.status()
         }

@@ -46,6 +46,7 @@ class SourceOwner(Protocol):
     events: Publisher
     transcript: Transcript
     recognizer: "Recognizer"
+    refresh_profile: Callable[[], None]
 
     def reads(self, always: bool) -> bool: ...
     def announce(self) -> None: ...
@@ -186,7 +187,7 @@ class Source:
     def _take_in_profile(self, samples: Samples) -> None:
         """Another process may have changed it. A hovering pen is no reason to look."""
         if (samples[:, PRESSURE] > 0).any():
-            self._daemon.recognizer.watcher.refresh()
+            self._daemon.refresh_profile()
 
     def _work(self, lifted: bool = False) -> None:
         self._read_batch()

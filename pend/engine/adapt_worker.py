@@ -1,4 +1,4 @@
-"""Fine-tunes for a daemon: `python -m pend.engine.adapt_worker DIR LANGUAGE READER`.
+"""Fine-tunes for a daemon: `python -m pend.engine.adapt_worker PARENT DIR LANGUAGE READER`.
 
 It changes nothing. It writes the key and the lessons' ids as a line of JSON, then the adaptation.
 """
@@ -9,6 +9,7 @@ import sys
 from contextlib import suppress
 
 from pend.core.errors import PendError
+from pend.core.processes import die_with
 
 
 def main(folder: str, language: str, reader: str) -> None:
@@ -23,7 +24,8 @@ def main(folder: str, language: str, reader: str) -> None:
 
 
 if __name__ == "__main__":
+    die_with(int(sys.argv[1]))
     try:
-        main(*sys.argv[1:])
+        main(*sys.argv[2:])
     except PendError as error:
         sys.exit(str(error))

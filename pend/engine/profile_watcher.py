@@ -9,12 +9,13 @@ from typing import NamedTuple
 from pend.core.errors import PendError
 from pend.core.ink import mirrored
 from pend.core.lesson import Lesson
+from pend.profile.database import ProfileBusy
 from pend.profile.store import Profile
 from pend.readers.protocol import Adaptive, Reader
 from pend.shapes.symbols import Symbols
 
 log = logging.getLogger(__name__)
-_UNSEEN = object()
+_UNSEEN, _LOCKED = object(), object()
 _MOST_RECENT_LESSONS = 1200  # more than these, not yet fine-tuned on, would slow the reading
 
 
@@ -41,11 +42,17 @@ class ProfileWatcher:
         self._tuned_on: list[int] | None = None
         self._tuned = self._with_words = base
         self._recent: dict[int, Lesson] = {}
+        self._unsaved: FineTuned | None = None
 
     @property
     def is_behind(self) -> bool:
         """Whether there are lessons that the reader has not been fine-tuned on."""
         return bool(self._recent)
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the profile has changed since it was read. Costs one `stat`."""
+        return self.profile.stamp() != self._stamp
 
     @property
     def key(self) -> str | None:
@@ -56,7 +63,7 @@ class ProfileWatcher:
 
     def refresh(self) -> None:
         """Costs one `stat` if nothing has changed. Never waits for `changing`."""
-        if self.profile.stamp() != self._stamp and self.profile.busy.acquire(blocking=False):
+        if self.is_stale and self.profile.busy.acquire(blocking=False):
             try:
                 self._reload()
             finally:
@@ -67,7 +74,7 @@ class ProfileWatcher:
         """Lets a thread change the profile and take in the result, while others go on reading."""
         with self.profile.busy:
             yield
-            if self.profile.stamp() != self._stamp:
+            if self.is_stale:
                 self._reload()
 
     def fine_tune(self) -> FineTuned | None:
@@ -85,7 +92,7 @@ class ProfileWatcher:
 
     def _reload(self) -> None:
         if self._stamp is _UNSEEN:  # later on, a word would have to wait for it
-            self._relearn_for_new_model()
+            self._replace_lost_adaptation()
         self._stamp, self.fault = self.profile.stamp(), None
         try:
             self._load_symbols()
@@ -95,15 +102,20 @@ class ProfileWatcher:
                 self._with_words = self._tuned.with_words(words) if words else self._tuned
                 self._words = words
             self.reader = self._with_recent_lessons(self._with_words)
+        except ProfileBusy as error:
+            self._stamp, self.fault = _LOCKED, str(error)
         except PendError as error:
             log.warning("%s", error)
             self.fault = str(error)
 
-    def _relearn_for_new_model(self) -> None:
+    def _replace_lost_adaptation(self) -> None:
         with suppress(PendError):  # a profile that cannot be written can still be read
-            if self.key and self.profile.learnt_for(self.key) not in (None, self.key):
-                log.warning("learning your hand again for a new model")
-                self.relearn()
+            kept = self.key and self.profile.learnt_for(self.key)
+            if kept and (kept != self.key or self.profile.learnt(kept) is None):
+                log.warning("learning your hand again, from your lessons")
+                self._unsaved = self.fine_tune()
+                if self._unsaved and self.profile.keep_learnt(*self._unsaved):
+                    self._unsaved = None
 
     def _load_symbols(self) -> None:
         if (stamp := self.profile.symbols_stamp()) != self._symbols_stamp:
@@ -115,16 +127,19 @@ class ProfileWatcher:
     def _notice_another_file(self) -> None:
         dates = self.profile.lesson_dates(self._script.name)
         if any(dates.get(number, date) != date for number, date in self._dates.items()):
-            self._tuned_on, self._recent = None, {}
+            self._tuned_on, self._recent, self._unsaved = None, {}, None
         self._dates = dates
 
     def _load_adaptation(self) -> bool:
         """Whether it has changed."""
         if not isinstance(self.base, Adaptive) or not self.key:
             return False
-        if (lessons := self.profile.learnt_from(self.key)) == self._tuned_on:
+        lessons, data = self.profile.learnt_from(self.key), None
+        if not lessons and self._unsaved and self._dates.keys() >= set(self._unsaved.lessons):
+            _, lessons, data = self._unsaved
+        if lessons == self._tuned_on:
             return False
-        data = self.profile.learnt(self.key) if lessons else None
+        data = data or (self.profile.learnt(self.key) if lessons else None)
         tuned = self.base.adapted(data) if data else None
         self._tuned_on, self._tuned = (lessons, tuned) if tuned else ([], self.base)
         return True

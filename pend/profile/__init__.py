@@ -1,1 +1,1 @@
-"""What pend has learnt about one writer, and the learning itself."""
+"""Storage of what one writer has taught."""

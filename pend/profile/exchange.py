@@ -3,22 +3,32 @@
 import json
 import os
 import stat
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pend.core.errors import PendError
 from pend.core.faults import InkFault
 from pend.core.ink import Ink
 from pend.core.lesson import Lesson, Mark
-from pend.core.limits import DOCUMENT_BYTES
+from pend.core.limits import DOCUMENT_BYTES, FILE_BYTES
 from pend.core.output import replacing
 from pend.formats import rows
-from pend.profile.store import Profile, checked_word
+from pend.profile.rows import LAST_DATE
+from pend.profile.salvage import salvage
+from pend.profile.store import Profile, SalvagedProfile, checked_word
 from pend.shapes.symbol import Symbol
 
 VERSION = 1
-_LAST_DATE = 2**37  # some four thousand years from now, and still a date that can be shown
+
+
+class Imported(NamedTuple):
+    lessons: int
+    words: int
+    symbols: int
+    warning: str | None
 
 
 def export(profile: Profile, path: Path) -> None:
@@ -27,12 +37,12 @@ def export(profile: Profile, path: Path) -> None:
     with replacing(path) as file:
         if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
             os.fchmod(file.fileno(), 0o600)
-        for entry in _entries(profile):
+        entries = [entry | {"crc": _crc(entry)} for entry in _entries(profile)]
+        for entry in [{"pend_profile": VERSION, "entries": len(entries)}, *entries]:
             file.write(json.dumps(entry, ensure_ascii=False).encode() + b"\n")
 
 
 def _entries(profile: Profile) -> Iterator[dict[str, Any]]:
-    yield {"pend_profile": VERSION}
     brought = profile.words_of_lessons()
     for lesson in profile.lessons():
         yield {
@@ -52,50 +62,83 @@ def _entries(profile: Profile) -> Iterator[dict[str, Any]]:
         yield {"symbol": symbol.name, "text": symbol.text, "action": symbol.action, "ink": samples}
 
 
+def _crc(entry: dict[str, Any]) -> int:
+    return zlib.crc32(json.dumps(entry, sort_keys=True).encode())
+
+
 def _row(ink: Ink) -> Any:
     return json.loads(next(rows.write([ink])))
 
 
-def merge(profile: Profile, path: Path) -> tuple[int, int, int]:
-    """Adds all of an export or none of it. Returns its numbers of lessons, words and symbols."""
-    lessons, words, symbols = [], [], []
+def merge(profile: Profile, path: Path) -> Imported:
+    """Adds all of an export or none of it; or all that is sound in a profile's own file."""
     with path.open("rb") as file:
-        _check_header(path, file.readline(200))
-        for number, line in enumerate(iter(lambda: file.readline(DOCUMENT_BYTES), b""), 2):
-            try:
-                entry = json.loads(line.strip() or "{}")
-                if "lesson" in entry:
-                    lessons.append((_lesson(entry), list(map(checked_word, entry["words"]))))
-                elif "word" in entry:
-                    words.append(checked_word(entry["word"]))
-                elif "symbol" in entry:
-                    symbols.append(_symbol(entry))
-            except (PendError, InkFault) as error:
-                raise PendError(f"{path}, line {number}: {error}") from None
-            except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
+        first = file.readline(200)
+        if (header := _header(path, first)) is None:
+            return _merge_salvage(profile, path, first + file.read(FILE_BYTES))
+        counts = _add(profile, path, iter(lambda: file.readline(DOCUMENT_BYTES), b""))
+    stated, warning = header.get("entries"), None
+    if isinstance(stated, int) and stated > sum(counts):
+        warning = f"{path} lacks {stated - sum(counts)} of its lines; it may have been cut off"
+    return Imported(*counts, warning)
+
+
+def _merge_salvage(profile: Profile, path: Path, data: bytes) -> Imported:
+    db, whole = salvage(data)
+    with closing(db):
+        lines = [json.dumps(entry).encode() for entry in _entries(SalvagedProfile(db))]
+    if not lines and not whole:
+        raise PendError(
+            f"{path}: this is not from `pend profile export`, and no profile with anything sound "
+            "in it; give labelled ink to `pend teach`"
+        )
+    counts = _add(profile, path, lines)
+    profile.files.mark_imported(path)
+    return Imported(*counts, None if whole else f"that is all that is sound in {path}")
+
+
+def _add(profile: Profile, path: Path, lines: Iterable[bytes]) -> tuple[int, int, int]:
+    lessons, words, symbols = [], [], []
+    for number, line in enumerate(lines, 2):
+        try:
+            entry = json.loads(line.strip() or "{}")
+            if "crc" in entry and entry.pop("crc") != _crc(entry):
                 raise PendError(
-                    f"{path}, line {number}: this line is damaged or cut off, so nothing was "
-                    "imported; fix or remove it"
-                ) from None
+                    "this line has changed since the export, so nothing was imported; "
+                    "remove it, or its `crc` if you edited it"
+                )
+            if "lesson" in entry:
+                lessons.append((_lesson(entry), list(map(checked_word, entry["words"]))))
+            elif "word" in entry:
+                words.append(checked_word(entry["word"]))
+            elif "symbol" in entry:
+                symbols.append(_symbol(entry))
+        except (PendError, InkFault) as error:
+            raise PendError(f"{path}, line {number}: {error}") from None
+        except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
+            raise PendError(
+                f"{path}, line {number}: this line is damaged or cut off, so nothing was "
+                "imported; fix or remove it"
+            ) from None
     profile.add(lessons, words, symbols)
     return len(lessons), len(words), len(symbols)
 
 
-def _check_header(path: Path, line: bytes) -> None:
+def _header(path: Path, line: bytes) -> dict[str, Any] | None:
     try:
-        version = int(json.loads(line)["pend_profile"])
+        header: dict[str, Any] = json.loads(line)
+        version = int(header["pend_profile"])
     except (ValueError, TypeError, KeyError, OverflowError):
-        raise PendError(
-            f"{path}: this is not from `pend profile export`; give labelled ink to `pend teach`"
-        ) from None
+        return None
     if version > VERSION:
         raise PendError(f"{path}: this export has version {version}; upgrade pend to read it")
+    return header
 
 
 def _lesson(entry: dict[str, Any]) -> Lesson:
     marks = tuple(Mark(name, float(start), float(end)) for name, start, end in entry["marks"])
     created = float(entry["created"])
-    if not 0 <= created < _LAST_DATE:
+    if not 0 <= created < LAST_DATE:
         raise ValueError(created)
     doubt, script = _text(entry["doubt"]), _text(entry.get("script")) or Lesson.script
     return Lesson(

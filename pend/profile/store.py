@@ -3,22 +3,21 @@
 import json
 import threading
 import time
-import zlib
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 from sqlite3 import Connection
-from typing import Any
-
-import msgpack
-import numpy as np
+from typing import Any, TypeVar
 
 from pend.core.errors import PendError
-from pend.core.ink import Ink
-from pend.core.lesson import Lesson, Mark, tidy
+from pend.core.lesson import Lesson, tidy
 from pend.core.paths import data_dir
-from pend.profile.database import Damaged, Database
+from pend.profile.database import Database
+from pend.profile.folder import Notice
+from pend.profile.rows import LESSON, SYMBOL, lesson_of, packed, symbol_of
 from pend.shapes.symbol import Symbol
+
+T = TypeVar("T")
 
 LONGEST_WORD = 100
 
@@ -30,14 +29,18 @@ class Profile:
         self.folder = data_dir() if folder is None else Path(folder)
         if self.folder.is_file():
             raise PendError(f"{self.folder}: this is a file; name the folder that holds a profile")
-        self.path = self.folder / "profile.sqlite3"
-        self._file = Database(self.path)
+        self._file = Database(self.folder)
+        self.path, self.files = self._file.path, self._file.files
         self.busy = threading.Lock()
         """Held while a thread changes or loads the profile. Whoever reads ink does not wait."""
 
     def stamp(self) -> Hashable:
         """Differs after any change by any process, at the cost of one `stat`."""
         return self._file.stamp()
+
+    def notices(self) -> list[Notice]:
+        """Of damage that was found, for as long as the damaged copy is there."""
+        return self._file.notices()
 
     def words(self) -> list[str]:
         rows = self._rows("SELECT DISTINCT word FROM words ORDER BY word")
@@ -61,15 +64,18 @@ class Profile:
         """Returns how many were there."""
         present = [(word,) for word in set(map(tidy, words)).intersection(self.words())]
         if present:
-            self._file.write(lambda db: db.executemany("DELETE FROM words WHERE word = ?", present))
+            self._file.remove(
+                lambda db: db.executemany("DELETE FROM words WHERE word = ?", present)
+            )
         return len(present)
 
     def symbols(self) -> list[Symbol]:
         def query(db: Connection) -> list[Symbol]:
-            rows = db.execute("SELECT name, samples, text, action FROM symbols ORDER BY name")
-            return [Symbol(name, _unpacked(inks), *binding) for name, inks, *binding in rows]
+            return [
+                symbol_of(*row) for row in db.execute(f"SELECT {SYMBOL} FROM symbols ORDER BY 1")
+            ]
 
-        return self._file.read(query, [])
+        return self._read(query, [])
 
     def symbols_stamp(self) -> Hashable:
         """Differs when the symbols do."""
@@ -82,20 +88,20 @@ class Profile:
     def remove_symbol(self, name: str) -> bool:
         if not self._rows("SELECT 1 FROM symbols WHERE name = ?", name):
             return False
-        self._file.write(lambda db: db.execute("DELETE FROM symbols WHERE name = ?", (name,)))
+        self._file.remove(lambda db: db.execute("DELETE FROM symbols WHERE name = ?", (name,)))
         return True
 
     def lessons(self, ids: Iterable[int] | None = None) -> list[Lesson]:
         """All of them or these, oldest first."""
-        select = "SELECT ink, text, kind, marks, doubt, id, created, script FROM lessons"
+        select = f"SELECT {LESSON} FROM lessons"
 
         def query(db: Connection) -> list[Lesson]:
             if ids is None:
-                return [_lesson(*row) for row in db.execute(f"{select} ORDER BY id")]
+                return [lesson_of(*row) for row in db.execute(f"{select} ORDER BY id")]
             found = (db.execute(f"{select} WHERE id = ?", (n,)) for n in sorted(set(ids)))
-            return [_lesson(*row) for rows in found for row in rows]
+            return [lesson_of(*row) for rows in found for row in rows]
 
-        return self._file.read(query, [])
+        return self._read(query, [])
 
     def lesson_ids(self) -> list[int]:
         """A lesson never changes: to teach its ink again gives it a new id."""
@@ -135,20 +141,21 @@ class Profile:
 
     def remove_lessons(self, ids: Iterable[int]) -> int:
         """Also drops the words that they brought and all that was learnt from them."""
-        present = set(ids).intersection(self.lesson_ids())
-        if present:
-            self._file.write(lambda db: _remove_lessons(db, present))
-        return len(present)
+        wanted = set(ids)
+        known = self._rows("SELECT id, digest FROM lessons")
+        digests = {digest for number, digest in known if number in wanted}
+
+        def removal(db: Connection) -> None:
+            rows = db.execute("SELECT id, digest FROM lessons").fetchall()
+            _remove_lessons(db, {number for number, digest in rows if digest in digests})
+
+        if digests:
+            self._file.remove(removal)
+        return len(digests)
 
     def forget(self) -> None:
-        """Empties the profile."""
-
-        def change(db: Connection) -> None:
-            for table in ("words", "lessons", "symbols", "learnt"):
-                db.execute(f"DELETE FROM {table}")
-
-        if self.path.exists():
-            self._file.write(change)
+        """Removes the profile, its backup, its caches and any damaged copy."""
+        self._file.erase()
 
     def learnt_for(self, model: str) -> str | None:
         """The model of the same script and reader that was last fine-tuned on the lessons."""
@@ -162,8 +169,12 @@ class Profile:
 
     def learnt(self, model: str) -> bytes | None:
         """What was worked out from the lessons for this model. It can be worked out again."""
-        rows = self._rows("SELECT data FROM learnt WHERE model = ?", model)
-        return rows[0][0] if rows else None
+
+        def query(db: Connection) -> bytes | None:
+            row = db.execute("SELECT cache FROM learnt WHERE model = ?", (model,)).fetchone()
+            return self.files.cached(row[0]) if row and row[0] else None
+
+        return self._read(query, None)
 
     def keep_learnt(self, model: str, lessons: Sequence[int], data: bytes) -> bool:
         """Refuses if one of the lessons was forgotten in the meantime."""
@@ -174,13 +185,27 @@ class Profile:
             for (name,) in db.execute("SELECT model FROM learnt").fetchall():
                 if _family(name) == _family(model):
                     db.execute("DELETE FROM learnt WHERE model = ?", (name,))
-            db.execute("INSERT INTO learnt VALUES (?, ?, ?)", (model, json.dumps(lessons), data))
+            row = model, json.dumps(lessons), self.files.cache(data)
+            db.execute("INSERT INTO learnt VALUES (?, ?, ?)", row)
             return True
 
         return self.path.exists() and self._file.write(change)
 
     def _rows(self, query: str, *values: object) -> list[Any]:
-        return self._file.read(lambda db: db.execute(query, values).fetchall(), [])
+        return self._read(lambda db: db.execute(query, values).fetchall(), [])
+
+    def _read(self, query: Callable[[Connection], T], nothing: T) -> T:
+        return self._file.read(query, nothing)
+
+
+class SalvagedProfile(Profile):
+    """What was sound in a damaged file, to read from."""
+
+    def __init__(self, db: Connection) -> None:
+        self._db = db
+
+    def _read(self, query: Callable[[Connection], T], nothing: T) -> T:
+        return query(self._db)
 
 
 def checked_word(word: str) -> str:
@@ -197,7 +222,7 @@ def _add_words(db: Connection, words: Iterable[str], lesson: int | None) -> None
 
 
 def _put_symbol(db: Connection, symbol: Symbol) -> None:
-    row = (symbol.name, symbol.text, symbol.action, _packed(symbol.samples))
+    row = (symbol.name, symbol.text, symbol.action, packed(symbol.samples))
     db.execute("INSERT OR REPLACE INTO symbols VALUES (?, ?, ?, ?)", row)
 
 
@@ -211,7 +236,7 @@ def _put_lesson(db: Connection, lesson: Lesson, words: list[str]) -> int:
         _remove_lessons(db, {old[0]})
     row = (lesson.digest, lesson.kind, lesson.text, lesson.created or time.time(), marks)
     added = "INSERT INTO lessons VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)"
-    number = db.execute(added, (*row, lesson.doubt, _packed([lesson.ink]), lesson.script)).lastrowid
+    number = db.execute(added, (*row, lesson.doubt, packed([lesson.ink]), lesson.script)).lastrowid
     assert number is not None
     _add_words(db, words, number)
     return number
@@ -220,7 +245,7 @@ def _put_lesson(db: Connection, lesson: Lesson, words: list[str]) -> int:
 def _remove_lessons(db: Connection, ids: set[int]) -> None:
     db.executemany("DELETE FROM lessons WHERE id = ?", [(number,) for number in ids])
     for model, lessons in db.execute("SELECT model, lessons FROM learnt").fetchall():
-        if ids.intersection(_ids(lessons) or ids):
+        if ids.intersection(_ids(lessons)):
             db.execute("DELETE FROM learnt WHERE model = ?", (model,))
 
 
@@ -235,26 +260,3 @@ def _ids(listed: str) -> list[int]:
         return [int(number) for number in json.loads(listed)]
     except (ValueError, TypeError):
         return []
-
-
-def _lesson(ink: bytes, text: str, kind: str, marks: str | None, *rest: Any) -> Lesson:
-    try:
-        marked = tuple(Mark(*mark) for mark in json.loads(marks or "[]"))
-        return Lesson(_unpacked(ink)[0], text, kind, marked, *rest)
-    except (ValueError, TypeError, AttributeError, PendError):
-        raise Damaged("a lesson cannot be read") from None
-
-
-def _packed(inks: Iterable[Ink]) -> bytes:
-    traces = [[trace.astype("<f8").tobytes() for trace in ink.traces] for ink in inks]
-    return zlib.compress(msgpack.packb(traces))
-
-
-def _unpacked(data: bytes) -> tuple[Ink, ...]:
-    try:
-        return tuple(
-            Ink([np.frombuffer(trace, "<f8").reshape(-1, 4).copy() for trace in traces])
-            for traces in msgpack.unpackb(zlib.decompress(data))
-        )
-    except (zlib.error, ValueError, TypeError):
-        raise Damaged("some of its ink fails its checksum") from None

@@ -11,7 +11,8 @@ def test_a_daemon_learns_beside_its_reading_and_keeps_what_it_acknowledged(home)
     profile.folder.mkdir()
     profile.path.write_bytes(b"not a profile" * 100)
     with Daemon(root=home) as daemon:
-        assert "set aside" in daemon.log
+        assert "was damaged" in daemon.log
+        profile.forget()
         client = daemon.client("text")
 
         def written(text):

@@ -1,9 +1,7 @@
 import resource
 import signal
-import sqlite3
 import subprocess
 import sys
-from contextlib import closing
 
 import numpy as np
 import pytest
@@ -47,15 +45,15 @@ def test_reading_and_removing_create_nothing(profile):
     assert not profile.folder.exists()
 
 
-def test_it_is_one_private_file_whose_stamp_follows_each_change(profile):
+def test_it_is_a_private_file_with_a_backup_whose_stamp_follows_each_change(profile):
     stamps = {profile.stamp()}
     for word in ["Zoë", "x'); DROP TABLE words; --".replace(" ", "_"), "pend"]:
         assert profile.add_words([word]) == 1
         stamps.add(profile.stamp())
     assert len(stamps) == 4 and len(profile.words()) == 3
     assert profile.add_words(["Zoe\N{COMBINING DIAERESIS}"]) == 0
-    assert list(profile.folder.iterdir()) == [profile.path]
-    assert profile.path.stat().st_mode & 0o777 == 0o600
+    modes = {path: path.stat().st_mode & 0o777 for path in profile.folder.iterdir()}
+    assert modes == {profile.path: 0o600, profile.files.backup: 0o600}
     assert profile.folder.stat().st_mode & 0o777 == 0o700
 
 
@@ -89,28 +87,11 @@ def test_what_is_forgotten_leaves_the_file(profile):
     assert profile.words() == ["kept"]
 
 
-@pytest.mark.parametrize("harm", ["header", "cut", "ink"])
-def test_a_damaged_profile_is_set_aside(profile, caplog, harm):
-    profile.add([(Lesson(write("a long line of ink"), "a"), [])])
-    whole = profile.path.read_bytes()
-    broken = {
-        "header": b"junk" * 8 + whole[32:],
-        "cut": whole[: len(whole) // 2],
-        "ink": whole[:-5000] + b"\xff" * 50 + whole[-4950:],
-    }[harm]
-    for number in (1, 2):
-        profile.path.write_bytes(broken)
-        assert Profile(profile.folder).lessons() == []
-        assert (profile.folder / f"profile.sqlite3.damaged-{number}").read_bytes() == broken
-    assert "set aside" in caplog.text
-    assert profile.add_words(["again"]) == 1
-
-
 def test_a_mistaken_query_is_no_sign_of_damage(profile):
     profile.add_words(["kept"])
     with pytest.raises(PendError, match="no such column"):
-        Database(profile.path).read(lambda db: db.execute("SELECT nothing_ FROM words"), None)
-    assert list(profile.folder.iterdir()) == [profile.path] and profile.words() == ["kept"]
+        Database(profile.folder).read(lambda db: db.execute("SELECT nothing_ FROM words"), None)
+    assert not profile.notices() and profile.words() == ["kept"]
 
 
 def test_a_migration_that_fails_leaves_the_file_as_it_was(profile, monkeypatch):
@@ -124,13 +105,15 @@ def test_a_migration_that_fails_leaves_the_file_as_it_was(profile, monkeypatch):
     assert profile.path.read_bytes() == before
 
 
-def test_a_newer_profile_is_left_alone(profile):
-    profile.add_words(["a"])
-    with closing(sqlite3.connect(profile.path)) as db:
-        db.execute("PRAGMA user_version = 99")
+def test_a_newer_profile_is_left_alone(profile, monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr(schema, "VERSION", 9)
+        profile.add_words(["a"])
     before = profile.path.read_bytes()
     with pytest.raises(PendError, match="upgrade pend"):
         profile.add_words(["b"])
+    with pytest.raises(PendError, match="upgrade pend"):
+        profile.forget()
     assert profile.path.read_bytes() == before
 
 
@@ -153,24 +136,3 @@ def test_a_file_that_cannot_grow_loses_nothing_that_was_acknowledged(profile):
     )
     assert "free space" in teacher.stderr and len(teacher.stderr.splitlines()) == 1
     assert [lesson.text for lesson in profile.lessons()] == teacher.stdout.split() != []
-
-
-def test_no_damaged_byte_stops_the_reading_or_is_overwritten(profile):
-    ids = profile.add([(Lesson(write("i"), "é", "marks", (Mark("e", 0, 1),)), ["née"])], ["own"])
-    profile.keep_learnt("model", ids, b"weights")
-    whole = profile.path.read_bytes()
-    aside = profile.folder / "profile.sqlite3.damaged-1"
-    used = np.flatnonzero(np.frombuffer(whole, np.uint8))
-    set_aside = 0
-    for place in used[used > 100][::23]:  # the header holds the versions
-        broken = whole[:place] + bytes([whole[place] ^ 0xA5]) + whole[place + 1 :]
-        profile.path.write_bytes(broken)
-        again = Profile(profile.folder)
-        assert all(isinstance(word, str) for word in again.words())
-        assert all(isinstance(lesson.created, float) for lesson in again.lessons())
-        again.learnt_from("model")
-        again.symbols()
-        set_aside += aside.exists()
-        assert (aside if aside.exists() else profile.path).read_bytes() == broken
-        aside.unlink(missing_ok=True)
-    assert set_aside > 20

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from pend_drivers.discovery import Node, find_nodes, pens_among, pointers_of
 
 from pend.apps.service import units
-from pend.apps.service.survey import daemon_status
+from pend.apps.service.survey import daemon_profile, daemon_status
 from pend.core.errors import PendError
 from pend.core.protocol import runtime_dir
 from pend.core.settings import Config, config_path, load_config
@@ -40,6 +40,7 @@ class Doctor:
             "permissions": self._permissions,
             "service": self._service,
             "sockets": self._sockets,
+            "profile": self._profile,
             "model": self._model,
             "typing": self._typing,
         }
@@ -151,7 +152,21 @@ class Doctor:
                 cure = "log in at this machine's own screen"
                 yield Finding(f"{source['name']} is closed while you are away", cure, False)
         for fault in status["faults"]:
-            yield Finding(f"{fault['name']}: {fault['message']}", f"read `{_JOURNAL}`", False)
+            if fault["name"] != "profile":
+                yield Finding(f"{fault['name']}: {fault['message']}", f"read `{_JOURNAL}`", False)
+
+    def _profile(self) -> Iterator[Finding]:
+        """Reading it checks it, and repairs it if need be."""
+        from pend.profile.store import Profile
+
+        profile = Profile(daemon_profile() if self._status else None)
+        counts = len(profile.lessons()), len(profile.words()), len(profile.symbols())
+        notices = profile.notices()
+        yield from (_split(each.message)._replace(is_fault=each.is_loss) for each in notices)
+        yield Finding("{}: lessons {}, words {}, symbols {}".format(profile.path, *counts))
+        for fault in (daemon_status() or {}).get("faults", []):
+            if fault["name"] == "profile" and fault["message"] not in dict(notices):
+                yield _split(fault["message"])
 
     def _model(self) -> Iterator[Finding]:
         if self._status and self._status["language"]:

@@ -28,6 +28,13 @@ def daemon_status() -> dict[str, Any] | None:
     return None
 
 
+def daemon_profile() -> str | None:
+    """Its folder. Asking also has the daemon look at it again."""
+    with suppress(PendError), Client((), timeout=10) as client:
+        return str(client.request("profile")["folder"])
+    return None
+
+
 def survey(config: Config, everything: bool = False) -> list[Row]:
     """A row a pen, with what a running daemon knows of it. Opens no serial port."""
     nodes = find_nodes()

@@ -18,6 +18,7 @@ from pend.daemon.core import Daemon
 from pend.daemon.requests import Request
 from pend.engine.profile_watcher import ProfileWatcher
 from pend.engine.teaching import teach, warm_up
+from pend.profile.database import without_waiting
 
 T = TypeVar("T")
 
@@ -29,6 +30,7 @@ def attach(daemon: Daemon) -> None:
     learner = _Learner(daemon)
     daemon.learn = learner.correct
     daemon.operation("profile")(learner.profile)
+    daemon.refresh_profile = learner.refresh
     daemon.at_exit(learner.stop)
     learner.keep_up()
 
@@ -39,6 +41,8 @@ class _Learner:
         self._thread = ThreadPoolExecutor(1)
         self._thread.submit(warm_up, daemon.recognizer)
         self._tuning: asyncio.Task[None] | None = None
+        self._loading: asyncio.Task[None] | None = None
+        self._reported: str | None = None
 
     @property
     def _watcher(self) -> ProfileWatcher:
@@ -57,14 +61,37 @@ class _Learner:
         folder = str(self._watcher.profile.folder.absolute())
         return {"folder": folder, "studying": self._tuning is not None}
 
+    def refresh(self) -> None:
+        """For the word that is beginning. It is read without the change rather than wait."""
+        if self._watcher.is_stale and self._loading is None:
+            with without_waiting():
+                self._watcher.refresh()
+            if self._watcher.is_stale:
+                self._loading = self._daemon.loop.create_task(self._load_later())
+            else:
+                self.keep_up()
+
+    async def _load_later(self) -> None:
+        try:
+            await self._beside(self._change)
+            self.keep_up()
+        finally:
+            self._loading = None
+
+    def _report(self, fault: str | None) -> None:
+        notices = (notice.message for notice in self._watcher.profile.notices())
+        if (message := fault or next(notices, None)) != self._reported:
+            self._reported = message
+            self._daemon.report("profile", message)
+
     def keep_up(self) -> None:
-        self._daemon.report("profile", self._watcher.fault)
+        self._report(self._watcher.fault)
         if self._tuning is None and self._watcher.is_behind:
             self._tuning = self._daemon.loop.create_task(self._fine_tune())
 
     def stop(self) -> None:
-        if self._tuning:
-            self._tuning.cancel()
+        for task in filter(None, (self._tuning, self._loading)):
+            task.cancel()
         self._thread.shutdown(cancel_futures=True)
 
     async def _fine_tune(self) -> None:
@@ -77,7 +104,7 @@ class _Learner:
                 await self._beside(self._change, (key, lessons, data))
                 done = lessons
         except (PendError, OSError) as error:
-            self._daemon.report("profile", str(error))
+            self._report(str(error))
         finally:
             self._tuning = None
 
@@ -94,6 +121,7 @@ class _Learner:
                 "-P",
                 "-m",
                 "pend.engine.adapt_worker",
+                str(os.getpid()),
                 self._watcher.profile.folder,
                 self._daemon.recognizer.language,
                 self._daemon.recognizer.reader_name,
