@@ -12,6 +12,7 @@ import socket
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
+from itertools import count
 from pathlib import Path
 from typing import Any, Self
 
@@ -33,6 +34,9 @@ __all__ = ["Client", "Refused", "Unreachable"]
 # A backlog this long may have overflowed the socket's queue and lost its end.
 _LONG_BACKLOG = 100
 _REMOTE_GREETING_S = 2.0
+_QUEUED_EVENTS = 100_000  # for a program that is busy elsewhere
+_PROBE_MS = 100
+_monitors = count()
 
 
 class Unreachable(PendError):
@@ -51,7 +55,8 @@ class Client:
     """A connection that outlives the daemon, for one thread at a time.
 
     Each `text` event published after the client was made arrives once and in order: the client
-    reconnects, and fetches what it missed. `timeout` is the seconds that a request may take.
+    reconnects, and fetches what it missed. If the daemon has forgotten some by then, an event of
+    the type `gap` stands in their place. `timeout` is the seconds that a request may take.
     `key`, or else $PEND_KEY, names a file from `pend keys add` and leads to a daemon over TCP.
     """
 
@@ -151,28 +156,41 @@ class Client:
         else:
             self._folder = runtime_dir()
             control, events = local_endpoints(self._folder)
-        self._address = control
+        self._address, self._options = control, options
         self._context = zmq.Context()
-        self._control = self._context.socket(zmq.DEALER)
-        self._events = self._context.socket(zmq.SUB)
-        for option, value in options.items():
-            self._control.set(option, value)
-            self._events.set(option, value)
-        # Or a request made while no daemon runs would be kept for the next one.
-        self._control.set(zmq.IMMEDIATE, 1)
-        self._hangups = _disconnections(self._events)
-        self._lost_requests = _disconnections(self._control)
+        self._events, self._hangups = self._socket(zmq.SUB, {zmq.RCVHWM: _QUEUED_EVENTS})
         for topic in self._topics - {"status"}:
             self._events.subscribe(topic)
         # The daemon greets this subscription, which tells of every new connection.
         self._events.subscribe("status")
         try:
-            self._control.connect(control)
+            self._open_control()
             if self._topics:
                 self._events.connect(events)
         except zmq.ZMQError as error:
             self.close()
             raise PendError(f"{control}: {error.strerror}; check the address in the key") from None
+
+    def _socket(
+        self, kind: int, options: dict[int, int]
+    ) -> "tuple[zmq.Socket[bytes], zmq.Socket[bytes]]":
+        """With the monitor that tells of its disconnections."""
+        made: zmq.Socket[bytes] = self._context.socket(kind)
+        for option, value in (self._options | options).items():
+            made.set(option, value)
+        return made, _disconnections(made)
+
+    def _open_control(self) -> None:
+        # IMMEDIATE, or a request made while no daemon runs would be kept for the next one.
+        self._control, self._lost_requests = self._socket(zmq.DEALER, {zmq.IMMEDIATE: 1})
+        self._control.connect(self._address)
+
+    def _renew_control(self) -> None:
+        """For a while after a disconnection, a socket still takes requests, and drops them."""
+        self._control.disable_monitor()
+        self._control.close()
+        self._lost_requests.close()
+        self._open_control()
 
     def _skip_the_past(self) -> None:
         patience = self.timeout if self._folder else min(self.timeout, _REMOTE_GREETING_S)
@@ -202,13 +220,16 @@ class Client:
         self._requests += 1
         tag = b"%d" % self._requests
         while True:
-            _discard(self._lost_requests)
+            if _discard(self._lost_requests):
+                self._renew_control()
             with contextlib.suppress(zmq.Again):
                 self._control.send_multipart([tag, b"", body], zmq.NOBLOCK)
                 break
             if self._surely_absent():
                 raise Unreachable("no daemon is running; start one with `pend serve`")
-            if not self._control.poll(_ms_until(end), zmq.POLLOUT):
+            # In short turns, since the daemon may die before it has accepted the connection.
+            waited = self._control.poll(min(_ms_until(end), _PROBE_MS), zmq.POLLOUT)
+            if not waited and not _ms_until(end):
                 raise self._silence()
         answer = self._answer(tag, end)
         if not answer["ok"]:
@@ -295,7 +316,11 @@ class Client:
                 self._deliver(event)
 
     def _deliver(self, event: Message) -> None:
-        if event["seq"] > (self._text_seq or 0):
+        missed = event["seq"] - 1 - (self._text_seq or 0)
+        if missed > 0:
+            place = {"v": VERSION, "session": event["session"], "seq": event["seq"] - 1}
+            self._inbox.append({**place, "type": "gap", "missed": missed})
+        if missed >= 0:
             self._text_seq = event["seq"]
             self._inbox.append(event)
 
@@ -305,7 +330,7 @@ def _ms_until(end: float) -> int:
 
 
 def _disconnections(watched: "zmq.Socket[bytes]") -> "zmq.Socket[bytes]":
-    address = f"inproc://disconnections-{id(watched)}"
+    address = f"inproc://disconnections-{next(_monitors)}"
     watched.monitor(address, zmq.EVENT_DISCONNECTED)
     monitor: zmq.Socket[bytes] = watched.context.socket(zmq.PAIR)
     monitor.set(zmq.RCVHWM, 0)  # a full one would stop ZeroMQ's thread

@@ -40,6 +40,8 @@ def _line(event: Message, words: WordLines) -> str | None:
     match event["type"]:
         case "preview":
             return one_line(f"preview: {event['text']}")
+        case "gap":
+            return f"<{event['missed']} events were lost>"
         case "ink":
             return one_line(f"ink: {len(event['samples'])} samples from {event['source']}")
         case "status":

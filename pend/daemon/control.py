@@ -13,8 +13,9 @@ from pend.core.errors import PendError
 from pend.core.protocol import Message
 from pend.daemon import limits
 from pend.daemon.log import Allowance, log, whereabouts
+from pend.daemon.outbox import Outbox
 from pend.daemon.requests import Refusal, Request, parse
-from pend.daemon.sockets import SocketReader, send
+from pend.daemon.sockets import SocketReader
 
 Answer = Message | Awaitable[Message]
 Envelope = list[bytes]
@@ -55,6 +56,7 @@ class Control:
         self._waiting_bytes = 0
         self._comings = SocketReader(self._monitor, self._read_monitor)
         self._reader = SocketReader(self.socket, self._read_request)
+        self._outbox = Outbox(self.socket, self._reader.check)
 
     def close(self) -> None:
         self.socket.disable_monitor()
@@ -83,7 +85,13 @@ class Control:
         envelope = [frame.bytes for frame in frames[:split]]
         body = frames[-1].buffer if len(frames) == split + 1 else memoryview(b"")
         connection = self._connection(envelope[0], frames[-1])
-        if not connection.allowance.take():
+        unread = self._outbox.bytes * self._outbox.holds_any_for(envelope[0])
+        if unread > 2 * limits.UNREAD_BYTES:
+            return  # not carried out, and no room is left even to say so
+        if unread > limits.UNREAD_BYTES:
+            refusal = Refusal("busy", "too many answers are unread; read them first")
+            self._send(connection, envelope, _error(refusal))
+        elif not connection.allowance.take():
             most = limits.REQUESTS_A_SECOND
             refusal = Refusal(
                 "busy", f"more than {most} requests a second; send fewer, larger ones"
@@ -155,8 +163,7 @@ class Control:
             body = msgpack.packb(_error(error))
         # Large answers pile up for a client that does not read them, so they count for more.
         connection.allowance.charge(len(body) // 1024)
-        if not self.socket.closed:
-            send(self.socket, *envelope, body)
+        self._outbox.send([*envelope, body])
         if connection.task:
             self._reader.check()
 

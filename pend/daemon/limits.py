@@ -19,6 +19,8 @@ REQUESTS_A_SECOND = 5000
 REQUEST_BURST = 20_000
 WAITING_BYTES = 16 << 20
 """Of requests that are being carried out or wait for their turn, over all connections."""
+UNREAD_BYTES = 16 << 20
+"""Of answers that wait for clients which do not read, over all connections."""
 
 CLIENT_SOURCES = 64
 ABANDONED_S = 60.0

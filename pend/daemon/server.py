@@ -2,12 +2,11 @@
 
 import asyncio
 import contextlib
-import fcntl
 import logging
 import os
 import resource
 import signal
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -17,13 +16,13 @@ import zmq
 
 from pend.core.errors import PendError
 from pend.core.progress import progress_bar
-from pend.core.protocol import local_endpoints, runtime_dir
 from pend.daemon.control import Control
 from pend.daemon.core import Daemon
 from pend.daemon.loading import load
 from pend.daemon.log import QuietHandler, log, whereabouts
 from pend.daemon.operations import attach_all
 from pend.daemon.publisher import Publisher
+from pend.daemon.runtime_folder import RuntimeFolder
 from pend.daemon.tablets import Tablets
 from pend.daemon.tablets.notify import Notifier
 from pend.engine.compiling import WAIT
@@ -46,32 +45,11 @@ def serve(options: Options) -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a core file would hold what was written
     logging.basicConfig(handlers=[QuietHandler()], force=True)
     log.setLevel(logging.INFO)
-    folder = runtime_dir()
-    with _lock(folder), zmq.Context() as context:
+    with contextlib.closing(RuntimeFolder()) as folder, zmq.Context() as context:
         asyncio.run(_serve(options, folder, context))
 
 
-@contextlib.contextmanager
-def _lock(folder: Path) -> Iterator[None]:
-    """The kernel frees it however the daemon ends, so any socket found here is stale."""
-    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        os.close(descriptor)
-        raise PendError(
-            f"{folder}: a daemon is already running; use that one (`pend status`), or stop it first"
-        ) from None
-    try:
-        yield
-    finally:
-        for name in ("control", "events"):
-            with contextlib.suppress(OSError):
-                os.unlink(name, dir_fd=descriptor)
-        os.close(descriptor)
-
-
-async def _serve(options: Options, folder: Path, context: "zmq.Context[Any]") -> None:
+async def _serve(options: Options, folder: RuntimeFolder, context: "zmq.Context[Any]") -> None:
     loop = asyncio.get_running_loop()
     loop.set_exception_handler(_log_failure)
     stopped = asyncio.Event()
@@ -79,6 +57,12 @@ async def _serve(options: Options, folder: Path, context: "zmq.Context[Any]") ->
         if number == signal.SIGTERM or signal.getsignal(number) != signal.SIG_IGN:  # as by nohup
             loop.add_signal_handler(number, stopped.set)
     notifier = Notifier(loop)
+    failures: list[PendError] = []
+
+    def give_up(error: PendError) -> None:
+        failures.append(error)
+        stopped.set()
+
     with contextlib.ExitStack() as stack:
         last = stack.enter_context(contextlib.ExitStack())
         events = stack.enter_context(contextlib.closing(Publisher(context)))
@@ -88,18 +72,15 @@ async def _serve(options: Options, folder: Path, context: "zmq.Context[Any]") ->
         stack.callback(control.close)
         # Bound before the model loads, so that waiting clients are back before the first word.
         sockets = control.socket, events.socket
-        for socket, endpoint in zip(sockets, local_endpoints(folder), strict=True):
-            try:
-                socket.bind(endpoint)
-            except zmq.ZMQError as error:
-                cause = zmq.strerror(error.errno or 0)
-                raise PendError(f"{endpoint}: {cause}; check the folder's free space") from None
+        folder.bind(sockets)
         if options.tcp:
             from pend.daemon.tcp import Gate
 
             gate = Gate(context)
             last.callback(gate.close)  # only after the sockets that it guards
             gate.bind(options.tcp, sockets)
+        folder.watch(give_up)
+        stack.callback(folder.stop_watching)
         stack.callback(daemon.stop)
         stack.callback(notifier.stopping)
 
@@ -128,6 +109,8 @@ async def _serve(options: Options, folder: Path, context: "zmq.Context[Any]") ->
             notifier.ready()
             await stopping
         loading.cancel()
+    if failures:
+        raise failures[0]
 
 
 def _log_failure(_: asyncio.AbstractEventLoop, details: dict[str, Any]) -> None:

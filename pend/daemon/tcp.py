@@ -9,6 +9,7 @@ from pend.core import keys
 from pend.core.errors import PendError
 from pend.core.protocol import tcp_endpoints
 from pend.daemon.log import log
+from pend.daemon.runtime_folder import LOCAL_DOMAIN
 from pend.daemon.sockets import Socket, SocketReader
 
 
@@ -50,8 +51,10 @@ class Gate:
         self._reader.close()
 
     def _judge(self) -> None:
-        version, number, _, address, _, mechanism, *credentials = self._zap.recv_multipart()
-        allowed = mechanism == b"CURVE" and z85.encode(credentials[0]).decode() in _allowed()
+        version, number, domain, address, _, mechanism, *credentials = self._zap.recv_multipart()
+        allowed = domain == LOCAL_DOMAIN or (
+            mechanism == b"CURVE" and z85.encode(credentials[0]).decode() in _allowed()
+        )
         if not allowed:
             log.warning("%s: refused, since its key is not allowed", address.decode())
         self._zap.send_multipart([version, number, b"200" if allowed else b"400", b"", b"", b""])

@@ -12,10 +12,10 @@ from pend_drivers.types import DeviceError
 
 from pend.core.settings import load_config
 from pend.daemon.core import Daemon
+from pend.daemon.file_watch import FileWatch
 from pend.daemon.log import log
 from pend.daemon.tablets.arming import Arming
 from pend.daemon.tablets.connection import TabletConnection, now_ms
-from pend.daemon.tablets.hotplug import Hotplug
 from pend.daemon.tablets.notices import notice
 from pend.daemon.tablets.pens import (
     FoundPen,
@@ -59,7 +59,7 @@ class Tablets:
         """Whether a device is closed because the user is not at the seat."""
         self._lock: str | None = None
         self._shown: tuple[bool, bool] | None = None
-        self._hotplug: Hotplug | None = None
+        self._hotplug: FileWatch | None = None
         self._session: Session | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._retry_s = _SETTLE_S
@@ -81,7 +81,7 @@ class Tablets:
             from pend.daemon.tablets.session import Session
 
             self._session = Session(self._set_lock, self._set_seat, self._check_sleep)
-            self._hotplug = Hotplug(self._daemon.loop, self._changed)
+            self._hotplug = FileWatch(self._daemon.loop, self._changed)
             self._daemon.events.on_subscribe("raw", self._owe_headers)
             self._reconcile()
 

@@ -21,7 +21,7 @@ from jeepney import (
 from jeepney.io.asyncio import DBusRouter, open_dbus_connection
 from jeepney.wrappers import unwrap_msg
 
-from pend.daemon.tablets.hotplug import Hotplug
+from pend.daemon.file_watch import FileWatch
 from pend.daemon.tablets.seat import LOCKED, Seat, seat_of
 
 _PATIENCE_S = 5
@@ -84,7 +84,7 @@ class Session:
                 signals.put_nowait(None)
 
         # logind sends no signal when a session begins to close, but it rewrites that one's file.
-        with closing(Hotplug(asyncio.get_running_loop(), on_file_change)) as files:
+        with closing(FileWatch(asyncio.get_running_loop(), on_file_change)) as files:
             files.watch_all_in(_SESSION_FILES)
             while True:
                 if seat := await _seat(router):

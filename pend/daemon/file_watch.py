@@ -1,4 +1,4 @@
-"""Says when a device node may have come, gone or become readable, without polling."""
+"""Says when a file, such as a device node, may have come, gone or changed its rights."""
 
 import asyncio
 import ctypes
@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 # Rights arrive just after the node, as a change of its attributes.
-_ATTRIB, _MOVED_TO, _CREATE, _DELETE, _OVERFLOW = 0x4, 0x80, 0x100, 0x200, 0x4000
+_ATTRIB, _MOVED, _CREATE, _DELETE, _OVERFLOW = 0x4, 0xC0, 0x100, 0x200, 0x4000
 _HEADER = struct.Struct("iIII")
 
 
-class Hotplug:
+class FileWatch:
     """inotify on the folders of some paths. A path's last part may be just how the name begins."""
 
     def __init__(self, loop: asyncio.AbstractEventLoop, on_change: Callable[[], None]) -> None:
@@ -35,7 +35,7 @@ class Hotplug:
             while not os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir may raise)
                 path = path.parent
             names.add(os.fsencode(path.name))
-            mask = _ATTRIB | _MOVED_TO | _CREATE | _DELETE
+            mask = _ATTRIB | _MOVED | _CREATE | _DELETE
             complete &= self._libc.inotify_add_watch(self._fd, os.fsencode(path.parent), mask) >= 0
         self._names = tuple(names)
         return complete
