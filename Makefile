@@ -7,7 +7,7 @@ comma := ,
 RUNTIME := .venv/installed
 TOOLS := .venv/installed-$(subst $(comma),-,$(EXTRAS))
 
-.PHONY: demo test tools lint soak clean
+.PHONY: demo test tools lint guest soak clean
 
 demo: $(RUNTIME)
 	$(BIN)/pend demo
@@ -23,6 +23,9 @@ lint: $(TOOLS)
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
+
+guest: $(TOOLS)
+	$(BIN)/python -m tests.guest
 
 soak: $(TOOLS)
 	PEND_SOAK_ROUNDS=100 $(BIN)/pytest --timeout 0 tests/daemon/test_soak.py
