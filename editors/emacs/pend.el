@@ -1,6 +1,6 @@
 ;;; pend.el --- Handwriting input from a pen tablet  -*- lexical-binding: t -*-
 
-;; Version: 0.1.0
+;; Version: 0.2.0
 ;; Package-Requires: ((emacs "28.1"))
 ;; Keywords: convenience, hardware
 ;; SPDX-License-Identifier: MIT
