@@ -24,6 +24,10 @@
   "Nothing is sent to the daemon from a file whose name matches this regexp."
   :type 'regexp :group 'pend)
 
+(defcustom pend-code-modes '(prog-mode conf-mode comint-mode eshell-mode term-mode vterm-mode)
+  "In modes derived from these, ink is read as code, outside comments and strings."
+  :type '(repeat symbol) :group 'pend)
+
 (defvar-local pend-private nil
   "Non-nil means that nothing from this buffer is sent to the daemon.")
 ;;;###autoload(put 'pend-private 'safe-local-variable #'booleanp)
@@ -34,6 +38,7 @@
 
 (defconst pend--context-characters 200)
 (defconst pend--context-delay 0.08)
+(defconst pend--pen-rest 1.2)
 
 (defvar pend-mode)
 (defvar pend--client (format "emacs-%d" (emacs-pid)))
@@ -41,6 +46,8 @@
 (defvar pend--wanted nil "Non-nil if Emacs has claimed the pen, and not released it.")
 (defvar pend--claimed nil "Non-nil if no other client has claimed the pen since Emacs did.")
 (defvar pend--known nil "The context that the daemon has, with its buffer.")
+(defvar pend--known-mode nil "The mode that was sent with that context.")
+(defvar pend--pen-time 0 "When the pen was last heard from.")
 (defvar pend--writing nil "Non-nil while a word for Emacs is under the pen.")
 (defvar pend--ghost nil "The overlay that shows the word under the pen.")
 (defvar pend--timer nil)
@@ -68,12 +75,25 @@
              (min (point) (max (minibuffer-prompt-end) (- (point) pend--context-characters)))
              (point))))))
 
+(defun pend--reading-mode ()
+  "Return \"code\" if point is in code, and nil for the user's own mode."
+  (pend--at-cursor
+    (and (seq-some #'derived-mode-p pend-code-modes)
+         (not (and (derived-mode-p 'prog-mode 'conf-mode) (nth 8 (syntax-ppss))))
+         "code")))
+
 (defun pend--send-context ()
-  "Tell the daemon the text before point, if that is news."
-  (let ((context (pend--context)))
-    (when (and pend--claimed pend--status (not (equal context pend--known)))
-      (setq pend--known context)
-      (pend-bridge-send :op "context" :client pend--client :text (cdr context)))))
+  "Tell the daemon the text before point and its mode, if that is news."
+  (let* ((context (pend--context))
+         (mode (pend--reading-mode))
+         (same (equal context pend--known)))
+    (cond ((not (and pend--claimed pend--status)))
+          ((and same (equal mode pend--known-mode)))
+          ;; A word of pend's has opened a comment, but a context would cut the next one in two.
+          ((and same (< (float-time) (+ pend--pen-time pend--pen-rest))) (pend--moved))
+          (t (setq pend--known context pend--known-mode mode)
+             (apply #'pend-bridge-send :op "context" :client pend--client :text (cdr context)
+                    (and mode (list :mode mode)))))))
 
 (defun pend--moved ()
   "Note that the user may have typed or moved."
@@ -162,8 +182,11 @@
      (pend--hide-ghost)
      (when (pend--ours-p event)
        (pend--at-cursor (pend-text-apply event))
-       (setq pend--known (pend--context))))
+       (setq pend--known (pend--context)
+             pend--pen-time (if (equal (plist-get event :type) "word") (float-time) 0))
+       (pend--moved)))
     ("preview"
+     (setq pend--pen-time (float-time))
      (pend--hide-ghost)
      (when (and (pend--ours-p event) (not (equal (plist-get event :text) "")))
        (pend--show-ghost event)))

@@ -156,6 +156,7 @@ class Emacs(Editor):
             f'      auto-mode-alist nil server-name "{self.folder}/socket")\n'
             # Emacs has begun to compile its terminal library before it reads this.
             "(setq comp-files-queue nil) (mapc 'delete-process (process-list))\n"
+            "(push '(\"\\\\.c\\\\'\" . c-mode) auto-mode-alist)\n"
             "(menu-bar-mode -1) (xterm-mouse-mode) (require 'pend) (pend-mode) (server-start)\n"
             '(push (cons "shout" (lambda () (setq shouted 1))) pend-actions)\n'
         )

@@ -81,6 +81,24 @@ def test_spacing(editor, daemon):
     editor.holds("f(één twee, x")
 
 
+def test_code_is_read_as_code_but_its_comments_and_strings_as_text(editor, daemon):
+    def mode_after(text):
+        daemon.await_context(text)
+        return daemon.heard("context")[-1].get("mode")
+
+    assert mode_after("") is None
+    editor.open('/* the */ f("a b"', name="code.c")
+    assert mode_after('/* the */ f("a b"') == "code"
+    editor.keys("Left")
+    assert mode_after('/* the */ f("a b') is None
+    editor.keys("Home", *["Right"] * 6)
+    assert mode_after("/* the") is None
+    editor.keys("End")
+    assert mode_after('/* the */ f("a b"') == "code"
+    daemon.word("//")
+    assert mode_after('/* the */ f("a b" //') is None
+
+
 def test_each_word_is_one_undo_step(editor, daemon):
     editor.type("a")
     editor.holds("a")

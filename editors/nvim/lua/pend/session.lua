@@ -4,13 +4,14 @@ local cursor = require("pend.cursor")
 local ghost = require("pend.ghost")
 local keys = require("pend.keys")
 local prompt = require("pend.prompt")
+local syntax = require("pend.syntax")
 local text = require("pend.text")
 local words = require("pend.words")
 
 local api = vim.api
 local M = {}
 
-local CONTEXT_DELAY_MS, BUSY_DELAY_MS = 80, 20
+local CONTEXT_DELAY_MS, BUSY_DELAY_MS, PEN_REST_MS = 80, 20, 1200
 
 M.client = ("nvim-%d"):format(vim.fn.getpid())
 --- What the daemon last said of itself; nil while there is none.
@@ -21,6 +22,8 @@ local focused -- what the terminal last reported; nil if it reports nothing
 local wanted = false -- this editor has claimed, and not released
 local claimed = false -- and no other client has claimed since
 local known -- the context that the daemon has, with its buffer
+local known_mode
+local pen_at = 0
 local timer = vim.loop.new_timer()
 local queue, waiting = {}, false
 
@@ -33,10 +36,16 @@ end
 
 local function send_context()
   local now = context()
-  if claimed and M.status and not vim.deep_equal(now, known) then
-    known = now
-    bridge.send({ op = "context", client = M.client, text = now.text })
+  local mode = syntax.mode()
+  local same = vim.deep_equal(now, known)
+  if not (claimed and M.status) or (same and mode == known_mode) then
+    return
+  elseif same and vim.loop.now() < pen_at + PEN_REST_MS then
+    -- pend's own word has opened a comment, but a context would cut the next one in two.
+    return M.moved()
   end
+  known, known_mode = now, mode
+  bridge.send({ op = "context", client = M.client, text = now.text, mode = mode })
 end
 
 --- The user may have typed or moved.
@@ -101,7 +110,7 @@ end
 local handlers = {}
 
 function handlers.word(event)
-  M.writing = false
+  M.writing, pen_at = false, event.type == "word" and vim.loop.now() or 0
   ghost.hide()
   if event.target == M.client then
     table.insert(queue, event)
@@ -113,7 +122,7 @@ end
 handlers.gesture = handlers.word
 
 function handlers.preview(event)
-  M.writing = event.target == M.client and event.text ~= ""
+  M.writing, pen_at = event.target == M.client and event.text ~= "", vim.loop.now()
   if M.writing then
     ghost.show(event)
   else
