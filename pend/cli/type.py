@@ -10,7 +10,7 @@ from pend.core.errors import PendError
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--way",
-        choices=["auto", "ibus", "wayland", "x11"],
+        choices=["auto", "ibus", "portal", "wayland", "x11"],
         help="how to reach the applications (default: auto)",
     )
     instead = parser.add_mutually_exclusive_group()
@@ -19,6 +19,11 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--alternatives",
         action="store_true",
         help="have the running `pend type` offer the last word's alternatives, for a hotkey",
+    )
+    instead.add_argument(
+        "--put",
+        action="store_true",
+        help="have the running `pend type` type the words that it could not deliver",
     )
     instead.add_argument(
         "--status",
@@ -32,38 +37,43 @@ def run(args: argparse.Namespace) -> None:
         from pend.apps.typing.backends import diagnose
 
         print(diagnose(args.way))
-    elif args.alternatives:
-        from pend.apps.typing.ipc import ring
+    elif args.alternatives or args.put:
+        from pend.apps.typing import ipc
 
-        ring()
+        ipc.send(ipc.PUT if args.put else ipc.ALTERNATIVES)
     elif args.status:
         _print_states()
     else:
         _type(args.way)
 
 
-def _type(way_name: str | None) -> None:
+def _type(way: str | None) -> None:
     from contextlib import closing
 
-    from pend.apps.typing.backends import open_way
-    from pend.apps.typing.ipc import ALTERNATIVES, doorbell, heard
+    from pend.apps.typing import accessibility, ipc
+    from pend.apps.typing.backends import open_backend
     from pend.apps.typing.settings import load_settings
-    from pend.apps.typing.typist import Typist
+    from pend.apps.typing.typist import TOPICS, Typist
     from pend.client import Client
 
     settings = load_settings()
     try:
         with (
-            doorbell() as bell,
-            closing(open_way(way_name or settings.way, settings.key)) as way,
-            Client(("text", "preview", "status")) as client,
+            ipc.listening() as inbox,
+            closing(open_backend(way or settings.way, settings.key)) as backend,
+            Client(TOPICS) as client,
         ):
-            typist = Typist(client, way, settings)
-            print(f"pend: typing through {way.name}", file=sys.stderr, flush=True)
-            while (message := heard(bell)) in (b"", ALTERNATIVES):
+            if settings.accessibility:
+                accessibility.switch_on()
+            typist = Typist(client, backend, settings)
+            commands = {ipc.ALTERNATIVES: typist.offer_alternatives, ipc.PUT: typist.put}
+            ipc.announce(backend.name)
+            print(f"pend: typing through {backend.name}", file=sys.stderr, flush=True)
+            while not (message := ipc.receive(inbox)) or message in commands:
                 if message:
-                    typist.offer_alternatives()
-                typist.step(wake=bell.fileno())
+                    commands[message]()
+                typist.step(wake=inbox.fileno())
+            typist.finish()
     except ConnectionError:
         raise PendError("the desktop closed the connection; start `pend type` again") from None
 

@@ -16,6 +16,10 @@ def data_dir() -> Path:
     return _base("XDG_DATA_HOME", ".local/share") / "pend"
 
 
+def state_dir() -> Path:
+    return _base("XDG_STATE_HOME", ".local/state") / "pend"
+
+
 def _base(variable: str, fallback: str) -> Path:
     path = Path(os.environ.get(variable, ""))
     if path.is_absolute():

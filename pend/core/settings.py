@@ -144,13 +144,27 @@ class Tablet:
 
 
 @dataclass(frozen=True)
+class TypedApp:
+    """Settings for the programs whose window class or app id fits the pattern `match`."""
+
+    match: str = _key("*", _TEXT)
+    off: bool | None = _key(None, _FLAG)
+    hold: bool | None = _key(None, _FLAG)
+    mode: str | None = _key(None, _one_of("text", "code", "number", "address"))
+    learn: bool | None = _key(None, _FLAG)
+    actions: dict[str, Any] = field(default_factory=dict, metadata={"check": _entries})
+
+
+@dataclass(frozen=True)
 class Typing:
     """How `pend type` reaches other programs. `pend.apps.typing` checks the keys."""
 
-    way: str = _key("auto", _one_of("auto", "ibus", "wayland", "x11"))
+    way: str = _key("auto", _one_of("auto", "ibus", "portal", "wayland", "x11"))
     key: str = _key("ctrl+alt+p", _TEXT)
     revise: bool = _key(True, _FLAG)
     doubt: float = _key(0.6, _FRACTION)
+    accessibility: bool = _key(True, _FLAG)
+    app: tuple[TypedApp, ...] = _key((), _tables(TypedApp))
     actions: dict[str, Any] = field(default_factory=dict, metadata={"check": _entries})
 
 

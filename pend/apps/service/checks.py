@@ -188,18 +188,9 @@ class Doctor:
             yield Finding(f"loads, for {recognizer.language}")
 
     def _typing(self) -> Iterator[Finding]:
-        if not units.unit_path(units.TYPIST).exists():
-            yield Finding(
-                "only editors with a plugin get words", "pend service install --type", False
-            )
-            return
-        from pend.apps.typing.backends import diagnose
+        from pend.apps.service.typing_checks import typing_findings
 
-        way = diagnose()
-        if units.systemctl("is-active", units.TYPIST).returncode:
-            yield Finding(f"{units.TYPIST} is not running", "systemctl --user restart pend-type")
-        else:
-            yield Finding(f"through {way}")
+        return (Finding(*each) for each in typing_findings())
 
 
 def _named_device(spec: Spec) -> Finding:

@@ -1,4 +1,4 @@
-"""What every way into other programs has in common."""
+"""What every backend has in common: what it knows of the field, and when it may delete."""
 
 import select
 import time
@@ -7,15 +7,37 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
+from pend.apps.typing.accessibility import Accessibility, Widget
+from pend.apps.typing.field import FocusedField, Rectangle, is_terminal
 from pend.apps.typing.keys import Chord
 from pend.apps.typing.menu import Menu
+from pend.apps.typing.surroundings import SurroundingText
+
+NO_FIELD = "no text field has the focus"
+OTHER_WINDOW = "the focus went to another window"
+
+_PROOF_S = 2.0
+_ORDER_S = 0.5
+_DELETION_S = 5.0
+_MOST_AHEAD = 60  # keys; those that wait in an input method would follow the focus
+_POLL_S = 0.005
+_OFFICE, _OFFICE_S = ("libreoffice", "soffice"), 0.03
 
 
 class Moved(NamedTuple):
-    """The user typed, clicked or went elsewhere, so pend's words are no longer at the cursor."""
+    """The user typed or clicked, so pend's words are no longer at the cursor."""
 
     after_word: bool = False
-    """The last key was a printable one. Only for a way that cannot read the field."""
+    """The last key was a printable one. Only for a field that cannot be read."""
+    clicked: bool = False
+
+
+class Left(NamedTuple):
+    """The focus went to another window."""
+
+
+class Changed(NamedTuple):
+    """The field is worth another look."""
 
 
 class Pressed(NamedTuple):
@@ -28,7 +50,11 @@ class Asked(NamedTuple):
     """The user wants the alternatives."""
 
 
-Input = Moved | Pressed | Asked
+Input = Moved | Left | Changed | Pressed | Asked
+
+
+class Undeliverable(Exception):
+    """The text or key cannot be sent. The message says why, and quotes none of it."""
 
 
 class Backend(ABC):
@@ -38,81 +64,225 @@ class Backend(ABC):
 
     def __init__(self) -> None:
         self._inputs: list[Input] = []
+        self._accessibility = Accessibility()
+        self._widget = Widget()
+        self._polled = SurroundingText()
+        self._silent = False
+        """The field failed to show an edit, and is not waited for until it has shown one."""
 
     @abstractmethod
-    def fileno(self) -> int: ...
+    def _filenos(self) -> list[int]: ...
 
     @abstractmethod
     def _read(self) -> None:
         """Handles whatever has arrived, without waiting."""
 
     @abstractmethod
+    def _app(self) -> str | None: ...
+
+    @abstractmethod
+    def _edit(self, gone: str, text: str) -> None: ...
+
+    @abstractmethod
+    def _press(self, chord: Chord) -> None: ...
+
     def prepare(self) -> None:
         """Waits until text can be typed, and until `inputs` knows all that the user has done."""
+        if self._is_readable() and all(each.missing > _MOST_AHEAD for each in self._texts()):
+            self._silent = not self._catch_up(_DELETION_S, but=_MOST_AHEAD // 2)
 
-    @abstractmethod
-    def can_delete(self, text: str) -> bool:
-        """Whether `text`, typed last, is sure to stand before the cursor unless the user moved."""
+    def show_ghost(self, text: str) -> None:  # noqa: B027
+        """Shows text that is not typed yet, if this backend has a place for it."""
 
-    @abstractmethod
-    def edit(self, gone: str, text: str) -> None:
-        """Deletes `gone` before the cursor and inserts `text`."""
+    def has_menu(self) -> bool:
+        return False
 
-    @abstractmethod
-    def press(self, chord: Chord) -> None: ...
-
-    @abstractmethod
-    def show_ghost(self, text: str) -> None: ...
-
-    @abstractmethod
-    def show_menu(self, menu: Menu | None) -> None:
+    def show_menu(self, menu: Menu | None) -> None:  # noqa: B027
         """While a menu shows, keys come as `Pressed` and do not reach the program."""
 
-    @abstractmethod
-    def close(self) -> None: ...
-
     def show_note(self, text: str) -> None:  # noqa: B027
-        """Shows a line near the text, if this way has a place for one."""
+        """Shows a line near the text, if this backend has a place for one."""
 
     def show_state(self, state: str) -> None:  # noqa: B027
-        """Shows "connected", "writing", "paused" or "offline", if this way has a place for it."""
+        """Shows "connected", "writing", "paused" or "offline", if there is a place for it."""
 
     def attend(self, wanted: bool) -> None:  # noqa: B027
         """Takes what pend needs of the user's keyboard, or gives it back."""
 
-    def look(self) -> None:  # noqa: B027
-        """Brings `before` and `is_private` up to date, if the program does not report by itself."""
+    def close(self) -> None:
+        self._accessibility.close()
+
+    def filenos(self) -> list[int]:
+        return self._filenos() + self._accessibility.filenos()
+
+    def inputs(self) -> list[Input]:
+        """What the user has done since the last call."""
+        self._read_all()
+        inputs, self._inputs = self._inputs, []
+        return inputs
+
+    def look(self) -> None:
+        """Brings `before` and `field` up to date."""
+        self._read_all()
+        # During a grab of the keyboard, as for pend's menu, a widget says that it has no focus.
+        self._widget = self._accessibility.widget() or Widget(self._widget.purpose)
+        around = self._widget.around
+        if around and not (self._widget.is_changing or self._shows_preedit()):
+            if self._polled.report(around):
+                self._on_change_in(self._polled)
+            self._silent &= not self._polled.is_current
+
+    def field(self) -> FocusedField:
+        app, purpose = self._app(), self._purpose()
+        # A terminal's own text fields say what they are.
+        if self._widget.purpose is None and purpose != "password" and is_terminal(app):
+            purpose = "terminal"
+        checked = self._is_readable() and purpose != "terminal" and not self._silent
+        return FocusedField(purpose, app, self._cursor(), checked or self._deletes_unseen())
+
+    def obstacle(self) -> str | None:
+        """Why text would go nowhere now, if that is known."""
+        return NO_FIELD if self._widget.is_control else None
 
     def before(self) -> str | None:
         """The text before the cursor, unless it is unknown or private."""
-        return None
+        if self.field().may_be_private:
+            return None
+        return next((text for each in self._texts() if (text := each.before()) is not None), None)
 
-    def is_private(self) -> bool:
-        return False
+    def seen(self) -> str | None:
+        """The text before the cursor at the last `look`, without the edits under way."""
+        return self._widget.around.before if self._widget.around else None
 
     def takes_lines(self) -> bool:
         """Whether a line break in text stays text. As a key, or in a terminal, it would not."""
         return False
 
-    def inputs(self) -> list[Input]:
-        """What the user has done since the last call."""
-        self._read()
-        inputs, self._inputs = self._inputs, []
-        return inputs
+    def can_delete(self, text: str) -> bool:
+        """Whether `text`, typed last, is sure to stand before the cursor."""
+        if not self.field().can_delete or not (one_key_each(text) or self._deletes_text(text)):
+            return False
+        is_current = self._catch_up(_PROOF_S)
+        if not self._is_readable():
+            return self._deletes_unseen() and not self._has_moved()
+        self._silent = not is_current
+        return not self._has_moved() and any(each.ends_with(text) for each in self._texts())
+
+    def edit(self, gone: str, text: str) -> None:
+        """Deletes `gone` before the cursor and inserts `text`."""
+        for each in self._all_texts():
+            each.expect_edit(gone, text)
+        try:
+            self._edit(gone, text)
+        except Undeliverable:
+            self._on_move()
+            raise
+
+    def press(self, chord: Chord) -> None:
+        # A key may travel by another road than text, and neither must overtake the other.
+        self._catch_up(_ORDER_S)
+        for each in self._all_texts():
+            each.expect_key()
+        self._press(chord)
+        self._catch_up(_ORDER_S)
+        self.look()
+
+    def _purpose(self) -> str | None:
+        return self._widget.purpose
+
+    def _cursor(self) -> Rectangle | None:
+        return None
+
+    def _deletes_unseen(self) -> bool:
+        """Whether this backend sees all that the user does, and so needs no proof."""
+        return False
+
+    def _deletes_text(self, text: str) -> bool:
+        """Whether `text` would be deleted as such, and not by Backspace."""
+        return False
+
+    def _shows_preedit(self) -> bool:
+        return False
+
+    def _ask_for_report(self) -> None:  # noqa: B027
+        pass
+
+    def _all_texts(self) -> list[SurroundingText]:
+        return [self._polled]
+
+    def _texts(self) -> list[SurroundingText]:
+        """Those that this field keeps up to date."""
+        return [self._polled] if self._widget.around else []
+
+    def _is_readable(self) -> bool:
+        return bool(self._texts())
+
+    def _catch_up(self, seconds: float, but: int = 0) -> bool:
+        """Waits until the field has shown all edits `but` so many keys, or the user has moved."""
+
+        def is_done() -> bool:
+            return self._has_moved() or any(each.lacks_only(but) for each in self._texts())
+
+        self.look()
+        end, pause = time.monotonic() + seconds, _POLL_S
+        while not is_done():
+            if not self._is_readable() or self._silent or time.monotonic() > end:
+                return False
+            self._ask_for_report()
+            self._wait(is_done, pause)
+            self.look()
+            pause *= 1.3
+        return True
+
+    def _await_deletion(self, text: str) -> None:
+        """Text that follows Backspace may overtake it. LibreOffice even puts the key off."""
+        if text and not self._catch_up(_DELETION_S, but=len(text)) and not self._is_readable():
+            is_office = any(name in (self._app() or "").lower() for name in _OFFICE)
+            self._pause_for_program(_OFFICE_S if is_office else 0.0)
+        if any(isinstance(action, Left) for action in self._inputs):
+            raise Undeliverable(OTHER_WINDOW)
+
+    def _pause_for_program(self, seconds: float) -> None:
+        self._wait(lambda: False, seconds)
+
+    def _on_change_in(self, text: SurroundingText) -> None:
+        for other in self._all_texts():
+            if other is not text:
+                other.forget()
+        self._inputs.append(Moved())
+
+    def _on_move(self, move: Moved | Left | None = None) -> None:
+        for each in self._all_texts():
+            each.forget()
+        self._inputs.append(Moved() if move is None else move)
+
+    def _on_leave(self) -> None:
+        self._widget, self._silent = Widget(), False
+        self._on_move(Left())
+
+    def _on_news(self, news: set[str]) -> None:
+        if "widget" in news:
+            self._widget, self._silent = Widget(), False
+            self._on_move()
+        elif news:
+            self._inputs.append(Changed())
 
     def _has_moved(self) -> bool:
-        return any(isinstance(action, Moved) for action in self._inputs)
+        return any(isinstance(action, Moved | Left) for action in self._inputs)
 
-    def _wait(self, condition: Callable[[], object], seconds: float | None) -> bool:
-        end = None if seconds is None else time.monotonic() + seconds
+    def _read_all(self) -> None:
+        self._read()
+        self._on_news(self._accessibility.news())
+
+    def _wait(self, condition: Callable[[], object], seconds: float) -> bool:
+        end = time.monotonic() + seconds
         while True:
-            self._read()
+            self._read_all()
             if condition():
                 return True
-            left = None if end is None else end - time.monotonic()
-            if left is not None and left <= 0:
+            if (left := end - time.monotonic()) <= 0:
                 return False
-            select.select([self], [], [], left)
+            select.select(self.filenos(), [], [], left)
 
 
 def one_key_each(text: str) -> bool:

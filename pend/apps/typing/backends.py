@@ -1,4 +1,4 @@
-"""Chooses the way into this desktop's programs, or says what is missing."""
+"""Chooses the backend for this desktop, or says what is missing."""
 
 import os
 
@@ -8,8 +8,8 @@ from pend.apps.typing.settings import load_settings
 from pend.core.errors import PendError
 
 
-def open_way(name: str, key: Chord, *, probe: bool = False) -> Backend:
-    """With `probe`, only checks that the way is there: it claims no key and no input method."""
+def open_backend(name: str, key: Chord, *, probe: bool = False) -> Backend:
+    """With `probe`, only checks that it would work: it claims no key and no input method."""
     if name == "x11":
         from pend.apps.typing.x11 import X11
 
@@ -22,26 +22,30 @@ def open_way(name: str, key: Chord, *, probe: bool = False) -> Backend:
         from pend.apps.typing.ibus import IBus
 
         return IBus(key, probe)
+    if name == "portal":
+        from pend.apps.typing.portal import Portal
+
+        return Portal(probe)
     problems = []
     for candidate in _candidates():
         try:
-            return open_way(candidate, key, probe=probe)
+            return open_backend(candidate, key, probe=probe)
         except PendError as problem:
             problems.append(str(problem))
-    raise PendError(". ".join(problems))
+    raise PendError(". ".join(dict.fromkeys(problems)))
 
 
 def diagnose(name: str | None = None) -> str:
-    """The name of the way that `pend type` would take. Raises `PendError` if there is none."""
+    """The name of the backend that `pend type` would take. Raises `PendError` if there is none."""
     settings = load_settings()
-    way = open_way(name or settings.way, settings.key, probe=True)
-    way.close()
-    return way.name
+    backend = open_backend(name or settings.way, settings.key, probe=True)
+    backend.close()
+    return backend.name
 
 
 def _candidates() -> list[str]:
     if os.environ.get("WAYLAND_DISPLAY") or os.environ.get("XDG_SESSION_TYPE") == "wayland":
-        return ["wayland", "ibus"]  # X11 would reach only some of the windows
+        return ["wayland", "ibus", "portal"]  # X11 would reach only some of the windows
     if os.environ.get("DISPLAY"):
         return ["x11"]
     if os.environ.get("IBUS_ADDRESS"):

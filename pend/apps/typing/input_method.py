@@ -2,65 +2,71 @@
 
 from abc import abstractmethod
 
-from pend.apps.typing.backend import Backend, Moved
-from pend.apps.typing.keys import Chord
+from pend.apps.typing.backend import Backend
 from pend.apps.typing.surroundings import Around, SurroundingText
 
-_PROOF_S = 5.0
-_ORDER_S = 0.5
+PURPOSES = {2: "number", 3: "number", 4: "number", 5: "url", 6: "email"}
+PURPOSES |= {8: "password", 9: "password"}
+"""Both protocols number these alike."""
 
 
 class InputMethod(Backend):
-    """A way that can read the field, and deletes only what it has seen there."""
+    """A backend that shows pre-edit text, and to which a field may report its text."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._surroundings = SurroundingText()
-        self._silent = False
+        self._reported = SurroundingText()
+        self._reports = False
+        """This field has reported its text."""
+        self._ghost = ""
 
     @abstractmethod
-    def _is_readable(self) -> bool:
-        """Whether the field says that it will report its text."""
+    def _declared_purpose(self) -> str | None:
+        """None if no field uses the input method."""
 
     @abstractmethod
-    def _is_terminal(self) -> bool: ...
+    def _set_preedit(self, text: str) -> None: ...
 
-    @abstractmethod
-    def _send_key(self, chord: Chord) -> None: ...
+    def show_ghost(self, text: str) -> None:
+        if text != self._ghost and self._declared_purpose():
+            self._ghost = text
+            for each in self._all_texts():
+                each.expect_ghost(text)
+            self._set_preedit(text)
 
-    def before(self) -> str | None:
-        return None if self.is_private() else self._surroundings.before()
+    def has_menu(self) -> bool:
+        return self._declared_purpose() is not None
 
     def takes_lines(self) -> bool:
-        return self._is_readable() and not self._is_terminal()
+        return self._reports and self.field().purpose == "text" and not self._widget.single_line
 
     def can_delete(self, text: str) -> bool:
-        if not self._silent:  # a field that broke its word once is not waited for again
-            self._silent = not self._settle(_PROOF_S)
-        return not self._has_moved() and self._surroundings.ends_with(text)
+        if not self._reported.is_current:
+            self.show_ghost("")
+        return super().can_delete(text)
 
-    def press(self, chord: Chord) -> None:
-        # A key travels by another road than text, and neither must overtake the other.
-        self._settle()
-        self._surroundings.forget()
-        self._surroundings.key_pressed = True
-        self._send_key(chord)
-        self._settle()
-        self._surroundings.key_pressed = False
+    def _purpose(self) -> str | None:
+        declared, found = self._declared_purpose(), self._widget.purpose
+        if "password" in (declared, found):
+            return "password"
+        if declared == "text":  # also the purpose of a program that says nothing
+            return found or ("text" if self._reports else None)
+        return declared or found
 
-    def _settle(self, seconds: float = _ORDER_S) -> bool:
-        return self._wait(lambda: self._surroundings.settled, seconds)
+    def _shows_preedit(self) -> bool:
+        return bool(self._ghost)
 
-    def _expect_edit(self, gone: str, text: str) -> None:
-        if self._is_readable():
-            self._surroundings.expect_edit(gone, text)
+    def _all_texts(self) -> list[SurroundingText]:
+        return [self._polled, self._reported]
+
+    def _texts(self) -> list[SurroundingText]:
+        return super()._texts() + [self._reported] * self._reports
 
     def _on_report(self, around: Around) -> None:
-        self._silent = False
-        if self._surroundings.report(around):
-            self._inputs.append(Moved())
+        self._reports = True
+        if self._reported.report(around):
+            self._on_change_in(self._reported)
+        self._silent &= not self._reported.is_current
 
-    def _on_move(self) -> None:
-        self._surroundings.forget()
-        if not self._surroundings.key_pressed:
-            self._inputs.append(Moved())
+    def _on_other_field(self) -> None:
+        self._ghost, self._reports, self._silent = "", False, False

@@ -9,49 +9,62 @@ from collections.abc import Iterator
 from pend.core.errors import PendError
 from pend.core.protocol import runtime_dir
 
-ALTERNATIVES = b"?"
+ALTERNATIVES, PUT = b"?", b"p"
 
 _ENDINGS = (signal.SIGHUP, signal.SIGINT, signal.SIGTERM)
 
 
 @contextlib.contextmanager
-def doorbell() -> Iterator[socket.socket]:
-    """A socket that is sent `ALTERNATIVES`, or the number of a signal that asks pend to leave.
+def listening() -> Iterator[socket.socket]:
+    """A socket that is sent a command, or the number of a signal that asks pend to leave.
 
     An exception from the signal's handler could cut a word short, or leave a key held down.
     """
     folder = runtime_dir()
-    with (folder / "type.lock").open("w") as lock, _socket() as bell, _socket() as signals:
+    with (folder / "type.lock").open("a") as lock, _socket() as inbox, _socket() as signals:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise PendError(
                 "`pend type` runs already, and a second would type each word again; stop it first"
             ) from None
+        lock.truncate(0)
         (folder / "type").unlink(missing_ok=True)
-        bell.bind(str(folder / "type"))
+        inbox.bind(str(folder / "type"))
         signals.connect(str(folder / "type"))
         signal.set_wakeup_fd(signals.fileno())
         handlers = {ending: signal.signal(ending, lambda *_: None) for ending in _ENDINGS}
         try:
-            yield bell
+            yield inbox
         finally:
             signal.set_wakeup_fd(-1)
             for ending, handler in handlers.items():
                 signal.signal(ending, handler)
 
 
-def heard(bell: socket.socket) -> bytes:
+def receive(inbox: socket.socket) -> bytes:
     try:
-        return bell.recv(1)
+        return inbox.recv(1)
     except BlockingIOError:
         return b""
 
 
-def ring() -> None:
+def announce(backend: str) -> None:
+    (runtime_dir() / "type.lock").write_text(backend)
+
+
+def running_backend() -> str | None:
+    """What the `pend type` of this user types through, however that was started."""
+    with contextlib.suppress(OSError), _socket() as caller:
+        caller.connect(str(runtime_dir() / "type"))
+        return (runtime_dir() / "type.lock").read_text() or None
+    return None
+
+
+def send(command: bytes) -> None:
     with _socket() as caller:
         try:
-            caller.sendto(ALTERNATIVES, str(runtime_dir() / "type"))
+            caller.sendto(command, str(runtime_dir() / "type"))
         except OSError:
             raise PendError("`pend type` is not running; start it first") from None
 

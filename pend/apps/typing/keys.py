@@ -50,6 +50,11 @@ def character_of(keysym: int) -> str:
     return chr(code) if 0 <= code <= 0x10FFFF and chr(code).isprintable() else ""
 
 
+def continues_word(keysym: int, modifiers: int) -> bool:
+    """Whether a word after this key needs a space."""
+    return character_of(keysym) not in " ([{" and not modifiers & COMMAND_MODIFIERS
+
+
 def is_modifier(keysym: int) -> bool:
     """Shift_L to Hyper_R, the level and group keys, Mode_switch and Num_Lock."""
     return 0xFFE1 <= keysym <= 0xFFEE or 0xFE01 <= keysym <= 0xFE13 or keysym in (0xFF7E, 0xFF7F)

@@ -54,3 +54,18 @@ class Menu:
             f"[{index + 1} {text}]" if index == self.selected else f"{index + 1} {text}"
             for index, text in enumerate(self.readings)
         )
+
+
+class Question(Menu):
+    """Its answer is "y" for that key, and "" for any other."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__([])
+        self._text = text
+
+    def press(self, keysym: int) -> None:
+        if not keys.is_modifier(keysym):
+            self.answer = "y" if keys.character_of(keysym).lower() == "y" else ""
+
+    def line(self) -> str:
+        return self._text

@@ -24,6 +24,10 @@ class Run:
             text += space(text, word) + word["text"]
         return text
 
+    def has(self, ids: list[int]) -> bool:
+        """Whether there are such ids, and all are of its words."""
+        return bool(ids) and set(ids) <= {word["id"] for word in self.words}
+
     def change_to(self, other: "Run") -> tuple[str, str]:
         """What to delete before the cursor, and what to type."""
         old, new = self.text(), other.text()

@@ -1,9 +1,12 @@
 """The `[type]` table of the settings file, with its keys made out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from typing import Any
 
+from pend.apps.typing.field import MODES, FocusedField
 from pend.apps.typing.keys import Chord, parse_chord
-from pend.core.settings import Key, config_error, load_config
+from pend.core.settings import Key, TypedApp, config_error, load_config
 
 _ACTIONS = {
     "backspace": "BackSpace",
@@ -13,6 +16,21 @@ _ACTIONS = {
     "redo": "ctrl+shift+z",
     "save": "ctrl+s",
 }
+# In a terminal these would run the line, suspend the job, and freeze the output.
+_NOT_IN_TERMINALS = ("newline", "undo", "redo", "save")
+
+_Actions = dict[str, Chord | None]
+
+
+@dataclass(frozen=True)
+class FieldSettings:
+    actions: _Actions
+    """None for an action that the user has switched off."""
+    off: bool = False
+    hold: bool = False
+    mode: str | None = None
+    learn: bool | None = None
+    """Whether a correction is stored; None to ask."""
 
 
 @dataclass(frozen=True)
@@ -21,18 +39,45 @@ class TypingSettings:
     key: Chord
     revise: bool
     doubt: float
+    accessibility: bool
     actions: dict[str, Chord]
+    apps: tuple[tuple[TypedApp, _Actions], ...]
+
+    def of(self, field: FocusedField) -> FieldSettings:
+        """Applies the `[[type.app]]` tables that match, the later over the earlier."""
+        barred = _NOT_IN_TERMINALS if field.may_be_terminal else ()
+        chosen = FieldSettings(
+            {name: key for name, key in self.actions.items() if name not in barred},
+            mode=MODES.get(field.purpose or ""),
+            learn=None if field.may_be_private else True,
+        )
+        for table, actions in self.apps:
+            if fnmatchcase((field.app or "").casefold(), table.match.casefold()):
+                given = {name: getattr(table, name) for name in ("off", "hold", "mode", "learn")}
+                values = {name: value for name, value in given.items() if value is not None}
+                chosen = replace(chosen, actions=chosen.actions | actions, **values)
+        return chosen
 
 
 def load_settings() -> TypingSettings:
     table = load_config().type
-    actions = {
-        name: _chord(spelling, ("type", "actions", name))
-        for name, spelling in (_ACTIONS | table.actions).items()
-        if spelling is not False
-    }
+    apps = tuple(
+        (app, _actions(app.actions, ("type", "app", index, "actions")))
+        for index, app in enumerate(table.app)
+    )
+    listed = _actions(_ACTIONS | table.actions, ("type", "actions"))
+    actions = {name: chord for name, chord in listed.items() if chord}
     key = _chord(table.key, ("type", "key"))
-    return TypingSettings(table.way, key, table.revise, table.doubt, actions)
+    return TypingSettings(
+        table.way, key, table.revise, table.doubt, table.accessibility, actions, apps
+    )
+
+
+def _actions(spellings: dict[str, Any], key: Key) -> _Actions:
+    return {
+        name: None if spelling is False else _chord(spelling, (*key, name))
+        for name, spelling in spellings.items()
+    }
 
 
 def _chord(spelling: object, key: Key) -> Chord:

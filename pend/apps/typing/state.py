@@ -18,7 +18,7 @@ class State:
         if event["type"] == "status":
             self._status = event
             self.writing &= event["state"] == "ready"
-        else:
+        elif event["type"] != "settled":
             self.writing = event["type"] == "preview" and bool(event["text"])
 
     def __str__(self) -> str:
@@ -30,14 +30,19 @@ class State:
 
 
 def states(client: Client, doubt: float) -> Iterator[str]:
-    """The state after each event, or for a moment "doubtful" after a word below `doubt`."""
-    state, doubtful = State(), False
+    """The state after each event, or for a moment "doubtful" or "undelivered"."""
+    state = State()
+    passing: str | None = None
+    kept: int | None = None
     if client.session is None:
         yield str(state)
     while True:
-        if event := client.receive(NOTE_S if doubtful else None):
+        if event := client.receive(NOTE_S if passing else None):
             state.follow(event)
-        if not event or event["type"] in ("word", "gesture") or state.writing:
-            word = event if event and event["type"] == "word" and event["text"] else None
-            doubtful = word is not None and word["confidence"] < doubt
-        yield "doubtful" if doubtful else str(state)
+        if event and event["type"] == "status":
+            before, kept = kept, (event.get("field") or {}).get("kept", 0)
+            passing = "undelivered" if before is not None and kept > before else passing
+        elif not event or event["type"] != "preview" or state.writing:
+            is_word = event and event["type"] == "word" and event["text"]
+            passing = "doubtful" if event and is_word and event["confidence"] < doubt else None
+        yield passing or str(state)

@@ -1,9 +1,15 @@
-"""The text around the cursor as a program reports it to its input method, always a little late."""
+"""The text around the cursor, which a program tells late: Firefox only at the next edit."""
 
+from collections import deque
+from functools import lru_cache
 from typing import NamedTuple
 
 _COMPARED_AFTER = 16
-_MOST_EXPECTED = 64
+_KEPT_BEFORE = 1000
+_MOST_EXPECTED = 500
+_MOST_GHOSTS = 16
+# What a word processor or a web page changes as it is typed, one character for one.
+_TYPOGRAPHY = str.maketrans("\u00a0‘’‚“”„«»–", ' \'\'\'"""""-')
 
 
 class Around(NamedTuple):
@@ -12,80 +18,121 @@ class Around(NamedTuple):
     selected: bool = False
 
 
-class _Echo(NamedTuple):
-    """The report that an edit should bring."""
-
+class _Expected(NamedTuple):
     before: str
     after: str | None
-    """None if the edit was made blind. Then `before` is only what pend typed."""
+    """None after an edit that was made blind. Then `before` is only what pend typed."""
 
-    def matches(self, around: Around) -> bool:
-        if self.after is None:
-            return around.before.endswith(self.before)
-        # Programs report only a window of their text, which slides as the text grows.
-        shorter, longer = sorted((self.before, around.before), key=len)
-        return (
-            longer.endswith(shorter)
-            and bool(shorter) == bool(longer)
-            and self.after[:_COMPARED_AFTER] == around.after[:_COMPARED_AFTER]
-            and not around.selected
-        )
+
+_ANYTHING = _Expected("", None)
 
 
 class SurroundingText:
-    """Tells the echoes of pend's own edits from the changes that the user made."""
+    """Tells the echoes of pend's own edits from the changes that the user made.
+
+    It goes by the text alone: only GTK says what caused a change, and IBus does not pass that on.
+    """
 
     def __init__(self) -> None:
-        self.reported: Around | None = None
-        self.key_pressed = False
-        """pend has pressed a key. That may do anything, so the next change counts as its echo."""
-        self._expected: list[_Echo] = []
-
-    @property
-    def settled(self) -> bool:
-        return not (self._expected or self.key_pressed)
+        self._last: Around | None = None
+        self._expected = [_ANYTHING]
+        """What may still be reported, in order. The last is what stands there in the end."""
+        self._ghosts: deque[str] = deque(maxlen=_MOST_GHOSTS)
+        self.missing = 0
+        """So many keys of pend's had not taken effect at the last report."""
+        self.is_current = False
+        """The last report came after all of pend's edits."""
 
     def before(self) -> str | None:
         """The text before the cursor once the edits under way are done, if that is known."""
-        latest = self._latest()
-        return None if latest.after is None else latest.before
+        before, after = self._expected[-1]
+        return None if after is None else before
 
     def ends_with(self, text: str) -> bool:
-        around = self.reported
-        return self.settled and bool(
-            around and not around.selected and around.before.endswith(text)
-        )
+        """Whether the program has shown that `text` stands before the cursor."""
+        if not (self.is_current and self._last) or self._last.selected:
+            return False
+        return _plain(self._expected[-1].before).endswith(_plain(text))
+
+    def lacks_only(self, keys: int) -> bool:
+        """Whether the program has shown all edits but for so many keys."""
+        return self.missing <= keys if keys else self.is_current
 
     def expect_edit(self, gone: str, text: str) -> None:
-        before, after = self._latest()
-        kept = before.removesuffix(gone)
-        steps = [kept, kept + text] if gone and text else [kept + text]
-        self._expected += [_Echo(step, after) for step in steps]
-        del self._expected[:-_MOST_EXPECTED]
+        """Keys take effect one by one, so each text on the way may be reported."""
+        before, after = self._expected[-1]
+        before = before[-max(_KEPT_BEFORE, 2 * len(gone)) :]
+        steps = [before[:-count] for count in range(1, len(gone) + 1)]
+        kept = steps[-1] if steps else before
+        steps += [kept + text[:count] for count in range(1, len(text) + 1)]
+        self._expect([_Expected(step, after) for step in steps])
+
+    def expect_key(self) -> None:
+        """A key may do anything, so the next change counts as its echo."""
+        self._expect([_ANYTHING])
+
+    def expect_ghost(self, text: str) -> None:
+        """Some programs report pre-edit text with the rest."""
+        if text and text not in self._ghosts:
+            self._ghosts.append(text)
 
     def forget(self) -> None:
         """What was reported may be out of date."""
-        self.reported, self._expected = None, []
+        self._last, self._expected = None, [_ANYTHING]
+        self.missing, self.is_current = 0, False
 
     def report(self, around: Around) -> bool:
         """Takes a report, and says whether it shows a change by the user."""
-        previous, self.reported = self.reported, around
-        if around == previous:
+        last, self._last = self._last, around
+        fits = [self._fit(each, around) for each in self._expected]
+        best = max(fits)
+        # A text that is deleted and typed again fits twice.
+        first, latest = fits.index(best), len(fits) - 1 - fits[::-1].index(best)
+        is_final, is_blind = latest == len(fits) - 1, self._expected[latest].after is None
+        is_news = not (last and last.selected == around.selected and self._same(last, around))
+        if not is_news and not (best and is_final and not is_blind):
             return False
-        # The same text before one that only ends alike, and of those the latest.
-        echoes = [
-            (echo.before == around.before, index)
-            for index, echo in enumerate(self._expected)
-            if echo.matches(around)
-        ]
-        if echoes:
-            del self._expected[: max(echoes)[1] + 1]
-            return False
-        by_user = not self.key_pressed
-        self._expected, self.key_pressed = [], False
-        return by_user
+        if not best or (is_final and is_blind):
+            self._expected, self.missing, self.is_current = [_Expected(*around[:2])], 0, True
+            return not best
+        self.missing, self.is_current = len(fits) - 1 - latest, is_final
+        del self._expected[: first + (self._expected[first] == _ANYTHING)]
+        return False
 
-    def _latest(self) -> _Echo:
-        if self._expected:
-            return self._expected[-1]
-        return _Echo(*self.reported[:2]) if self.reported else _Echo("", None)
+    def _expect(self, states: list[_Expected]) -> None:
+        self._expected = [*self._expected, *states][-_MOST_EXPECTED:]
+        self.missing, self.is_current = self.missing + len(states), False
+
+    def _fit(self, state: _Expected, around: Around) -> int:
+        """0 if the report cannot be of this state, and the higher the surer it is."""
+        if state.after is None:
+            return _plain(around.before).endswith(_plain(state.before)) * (1 + bool(state.before))
+        if around.selected or not self._same_after(state.after, around.after):
+            return 0
+        if _overlap(around.before, state.before):
+            return 4 + (around.before == state.before)
+        seen, expected = _plain(around.before), _plain(state.before)
+        if _overlap(seen, expected):
+            return 3
+        without = (seen.removesuffix(_plain(ghost)) for ghost in self._ghosts)
+        return int(any(_overlap(text, expected) for text in without))
+
+    def _same(self, one: Around, other: Around) -> bool:
+        return one.before == other.before and self._same_after(one.after, other.after)
+
+    def _same_after(self, one: str, other: str) -> bool:
+        def forms(text: str) -> set[str]:
+            return {text.removeprefix(g).strip()[:_COMPARED_AFTER] for g in ("", *self._ghosts)}
+
+        return one == other or not forms(one).isdisjoint(forms(other))
+
+
+def _overlap(one: str, other: str) -> bool:
+    """Programs report only a paragraph or a window of their text, which slides as it grows."""
+    shorter, longer = sorted((one, other), key=len)
+    return longer.endswith(shorter) and (bool(shorter) or longer[-1:] in ("", "\n"))
+
+
+@lru_cache(2 * _MOST_EXPECTED)
+def _plain(text: str) -> str:
+    return text.translate(_TYPOGRAPHY).lower()

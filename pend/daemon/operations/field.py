@@ -20,6 +20,8 @@ def attach(daemon: Daemon) -> None:
             "cursor": _cursor(request),
             "can_delete": request.flag("can_delete"),
         }
+        if kept := request.integer("kept", default=0):
+            daemon.transcript.field["kept"] = kept
         reporter = request.connection
         daemon.announce()
         return {}

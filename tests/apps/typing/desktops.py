@@ -30,6 +30,7 @@ QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 class Desktop(contextlib.ExitStack):
     type_arguments = field_arguments = ()
+    screen = "640x400"
 
     def __init__(self, daemon):
         super().__init__()
@@ -47,7 +48,7 @@ class Desktop(contextlib.ExitStack):
                 "GIO_USE_VFS": "local",
             }
             self.start_server()
-            self._start_field()
+            self.start_field()
             self.start_typist()
             self.callback(self.stop_typist)
             self.ready()
@@ -102,7 +103,7 @@ class Desktop(contextlib.ExitStack):
         bus = self.spawn("dbus-daemon", *options, stdout=subprocess.PIPE, text=True)
         return bus.stdout.readline().strip()
 
-    def _start_field(self):
+    def start_field(self):
         require(SYSTEM_PYTHON)
         script = Path(__file__).with_name("field.py")
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
@@ -117,7 +118,8 @@ class X11(Desktop):
 
     def start_server(self):
         require("Xvfb", "xdotool")
-        options = ["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "640x400x24"]
+        options = ["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0"]
+        options.append(f"{self.screen}x24")
         server = self.spawn("Xvfb", *options, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         self.env |= {"DISPLAY": f":{int(server.stdout.readline())}", "GDK_BACKEND": "x11"}
         self.env["GTK_IM_MODULE"] = "gtk-im-context-simple"
@@ -201,12 +203,14 @@ class IBus(X11):
 
 class Wayland(Desktop):
     name = "Wayland"
+    more_settings = "xwayland disable\n"
 
     def start_server(self):
         require("sway")
         settings = self.folder / "sway.conf"
         settings.write_text(
-            "xwayland disable\nswaybg_command -\ndefault_border none\noutput * mode 640x400\n"
+            f"swaybg_command -\ndefault_border none\noutput * mode {self.screen}\n"
+            + self.more_settings
         )
         env = self.env | {"XDG_RUNTIME_DIR": str(self.folder), "WLR_BACKENDS": "headless"}
         env |= {"WLR_RENDERER": "pixman", "WLR_LIBINPUT_NO_DEVICES": "1"}
@@ -249,12 +253,13 @@ class Gnome(Wayland):
     """GNOME Shell without a screen. It starts ibus-daemon by itself."""
 
     name = "IBus"
+    screen = "320x240"
 
     def start_server(self):
         require("gnome-shell", "ibus-daemon")
         address = self.start_bus()
         self.env |= {"DBUS_SESSION_BUS_ADDRESS": address, "DBUS_SYSTEM_BUS_ADDRESS": address}
-        options = ["--headless", "--no-x11", "--sm-disable", "--virtual-monitor=320x240"]
+        options = ["--headless", "--no-x11", "--sm-disable", f"--virtual-monitor={self.screen}"]
         log = self.folder / "shell.log"
         with log.open("w") as file:
             self.spawn("gnome-shell", *options, "--wayland-display=shell", stdout=file, stderr=file)

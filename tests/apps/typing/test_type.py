@@ -122,6 +122,10 @@ class EveryWay:
         wait_for(lambda: "clear" in desktop.menu())
         desktop.keys(*keys.split())
         desktop.holds(f"so {right}")
+        if not isinstance(self, Readable):
+            wait_for(lambda: "Learn this correction?" in desktop.menu())
+            assert not daemon.heard("correct")
+            desktop.keys("y")
         [request] = wait_for(lambda: daemon.heard("correct"))
         assert (request["id"], request["text"]) == (word, right)
         becomes(desktop.menu, "")
@@ -288,6 +292,10 @@ class TestX11(EveryWay):
             wait_for(lambda: "fate" in desktop.menu())
             desktop.keys("41", "49", "26", "108+24", "Return")  # the codes of f ^ e AltGr+q
             desktop.holds("fê@")
+            wait_for(lambda: "Learn this correction?" in desktop.menu())
+            desktop.keys("n")
+            becomes(desktop.menu, "")
+            assert not daemon.heard("correct")
         finally:
             desktop.run("setxkbmap", "us")
 
@@ -393,5 +401,7 @@ class TestWayland(InputMethod):
         desktop.ask("seen.update(keys='')")
         text = "".join(map(chr, [*range(33, 127), *range(0x3B1, 0x3C9)]))
         word = daemon.word(text, space_before=False)
-        daemon.word("É\n", replaces=[daemon.word(text, replaces=[word])])
+        becomes(lambda: desktop.seen("keys"), text)
+        daemon.word(text, replaces=[word])
+        daemon.word("É\n")
         becomes(lambda: desktop.seen("keys"), f"{text} É ")

@@ -1,26 +1,41 @@
 """Finds and opens ibus-daemon's own bus."""
 
+import contextlib
 import os
 import re
 from pathlib import Path
 from urllib.parse import unquote
 
-from jeepney.io.blocking import DBusConnection, open_dbus_connection
+from jeepney import DBusAddress
 
+from pend.apps.typing.dbus import Bus, CallFailed
+from pend.apps.typing.ibus import objects
 from pend.core.errors import PendError
 from pend.core.paths import config_dir
 
+DAEMON = DBusAddress("/org/freedesktop/IBus", "org.freedesktop.IBus", "org.freedesktop.IBus")
 
-def connect() -> DBusConnection:
+
+def connect() -> Bus:
+    problem = "IBus is not running"
     for address in _addresses():
-        try:
-            return open_dbus_connection(unquote(address), auth_timeout=30)
-        except (OSError, ValueError, RuntimeError):  # a daemon that is gone leaves its file
-            continue
+        with contextlib.suppress(CallFailed):  # a daemon that is gone leaves its file
+            bus = Bus(unquote(address))
+            with contextlib.suppress(CallFailed, OSError):
+                bus.get(DAEMON, "ActiveEngines")
+                return bus
+            bus.close()
+            problem = "what poses as IBus here, such as Fcitx, takes no engines"
     raise PendError(
-        "IBus is not running; install the package ibus and log in again "
+        f"{problem}; install the package ibus and log in again "
         "(on KDE, choose IBus Wayland as the virtual keyboard)"
     )
+
+
+def current_engine(bus: Bus) -> str | None:
+    with contextlib.suppress(CallFailed):  # which is how IBus says that there is none
+        return objects.first_field(bus.call(DAEMON, "GetGlobalEngine")[0])
+    return None
 
 
 def _addresses() -> list[str]:

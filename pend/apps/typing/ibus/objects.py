@@ -4,7 +4,7 @@ from typing import Any
 
 Variant = tuple[str, Any]
 
-ENGINE = "pend"
+ENGINE, SPARE_ENGINE = "pend", "pend-spare"
 STATE_KEY = "InputMode"  # the one property whose symbol GNOME shows in its top bar
 
 _UNDERLINE, _SINGLE = 1, 1
@@ -43,13 +43,16 @@ def properties(*items: Variant) -> Variant:
 
 def component() -> Variant:
     about = "Handwriting input"
-    engine = _object(
-        "IBusEngineDesc",
-        "ssssssssussssssss",
-        *(ENGINE, "pend", about, "other", "MIT", "", "input-tablet"),
-        "default",  # the keyboard keeps its layout
-        *(0, "", _SYMBOLS["connected"], "", "", "", "", "", STATE_KEY),
-    )
+    engines = [
+        _object(
+            "IBusEngineDesc",
+            "ssssssssussssssss",
+            *(name, "pend", about, "other", "MIT", "", "input-tablet"),
+            "default",  # the keyboard keeps its layout
+            *(0, "", _SYMBOLS["connected"], "", "", "", "", "", STATE_KEY),
+        )
+        for name in (ENGINE, SPARE_ENGINE)
+    ]
     fields: tuple[object, ...] = (
         "org.freedesktop.IBus.Pend",
         about,
@@ -60,7 +63,7 @@ def component() -> Variant:
         "",
         "",
         [],
-        [engine],
+        engines,
     )
     return _object("IBusComponent", "ssssssssavav", *fields)
 

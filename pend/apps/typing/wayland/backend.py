@@ -1,15 +1,17 @@
 """An input method where the program has a text field for one, and a keyboard everywhere else."""
 
+import time
 from dataclasses import dataclass, replace
 
 from pend.apps.typing import keys
-from pend.apps.typing.backend import Pressed
-from pend.apps.typing.input_method import InputMethod
+from pend.apps.typing.backend import NO_FIELD, Changed, Pressed
+from pend.apps.typing.input_method import PURPOSES, InputMethod
 from pend.apps.typing.keys import Chord
 from pend.apps.typing.menu import Menu
 from pend.apps.typing.surroundings import Around
 from pend.apps.typing.wayland import keyboard
 from pend.apps.typing.wayland.grab import KeyboardGrab
+from pend.apps.typing.wayland.windows import Toplevels
 from pend.apps.typing.wayland.wire import Arguments, Wire
 from pend.core.errors import PendError
 
@@ -18,17 +20,17 @@ _GET_INPUT_METHOD = 0
 _COMMIT_STRING, _SET_PREEDIT, _DELETE_SURROUNDING, _COMMIT, _GRAB_KEYBOARD = 0, 1, 2, 3, 5
 _ACTIVATE, _DEACTIVATE, _SURROUNDING_TEXT, _CONTENT_TYPE, _DONE, _UNAVAILABLE = 0, 1, 2, 4, 5, 6
 _HIDDEN_OR_SENSITIVE = 0x40 | 0x80
-_PASSWORD, _PIN, _TERMINAL = 8, 9, 13
+_PURPOSES = PURPOSES | {13: "terminal"}
 _MESSAGE_CHARACTERS = 900  # a message holds 4,000 bytes
+_ECHO_S = 0.05
 
 
 @dataclass(frozen=True)
-class _Field:
+class _TextInput:
     serial: int
     """Tells one activation from the next."""
     around: Around | None = None
-    hints: int = 0
-    purpose: int = 0
+    purpose: str = "text"
 
 
 class Wayland(InputMethod):
@@ -39,59 +41,38 @@ class Wayland(InputMethod):
         self._wire = Wire()
         if not {keyboard.MANAGER, "wl_seat"} <= self._wire.globals.keys():
             self._wire.close()
-            raise PendError("this compositor has no virtual keyboards, so pend needs IBus")
+            raise PendError("this compositor has no virtual keyboards")
         self._serial = 0
-        self._field: _Field | None = None
-        self._pending: _Field | None = None
-        self._ghost = ""
+        self._committed = (-1, 0.0)
+        """The serial and the time of the last commit."""
+        self._input: _TextInput | None = None
+        self._pending: _TextInput | None = None
+        self._preedit_in_doubt = False
         self._grab: KeyboardGrab | None = None
         if probe:
             return
         seat = self._wire.bind("wl_seat")
         self._keyboard = keyboard.VirtualKeyboard(self._wire, seat)
+        self._windows = Toplevels(self._wire, self._on_leave)
         if _MANAGER in self._wire.globals:
             manager = self._wire.bind(_MANAGER)
             self._id = self._wire.create(self._on_event)
             self._wire.send(manager, _GET_INPUT_METHOD, seat, self._id)
         self._wire.round_trip()
-
-    def fileno(self) -> int:
-        return self._wire.fileno()
+        self._accessibility.connect()
+        self._accessibility.follow_cursor()
 
     def prepare(self) -> None:
-        self._settle()
-        self._wire.round_trip()  # a commit that is behind the compositor's count may be dropped
+        super().prepare()
+        self._wire.round_trip()
 
-    def is_private(self) -> bool:
-        field = self._field
-        return bool(
-            field and (field.hints & _HIDDEN_OR_SENSITIVE or field.purpose in (_PASSWORD, _PIN))
-        )
-
-    def edit(self, gone: str, text: str) -> None:
-        if self._field is None:
-            self._keyboard.type(map(keys.keysym_of, text))
-            return
-        for start in range(0, len(text) or 1, _MESSAGE_CHARACTERS):
-            if start:
-                self.prepare()
-            part = text[start : start + _MESSAGE_CHARACTERS]
-            self._expect_edit(gone, part)
-            if gone:
-                self._wire.send(self._id, _DELETE_SURROUNDING, len(gone.encode()), 0)
-            self._wire.send(self._id, _COMMIT_STRING, part)
-            self._commit()
-            gone = self._ghost = ""
-
-    def show_ghost(self, text: str) -> None:
-        text = text[:_MESSAGE_CHARACTERS]
-        if self._field and text != self._ghost:
-            self._ghost = text
-            self._wire.send(self._id, _SET_PREEDIT, text, 0, 0)
-            self._commit()
+    def obstacle(self) -> str | None:
+        if self._input:
+            return None
+        return NO_FIELD if self._windows.none_is_active else super().obstacle()
 
     def show_menu(self, menu: Menu | None) -> None:
-        if menu and self._field:
+        if menu and self._input:
             if self._grab is None:
                 self._grab = KeyboardGrab(
                     self._wire, lambda keysym: self._inputs.append(Pressed(keysym))
@@ -104,26 +85,67 @@ class Wayland(InputMethod):
             self.show_ghost("")
 
     def close(self) -> None:
+        super().close()
         self._wire.close()
 
-    def _is_readable(self) -> bool:
-        return bool(self._field and self._field.around)
+    def _filenos(self) -> list[int]:
+        return [self._wire.fileno()]
 
-    def _is_terminal(self) -> bool:
-        return bool(self._field and self._field.purpose == _TERMINAL)
+    def _app(self) -> str | None:
+        return self._windows.app or self._accessibility.app()
 
-    def _send_key(self, chord: Chord) -> None:
+    def _declared_purpose(self) -> str | None:
+        return self._input.purpose if self._input else None
+
+    def _deletes_text(self, text: str) -> bool:
+        return self._reports
+
+    def _edit(self, gone: str, text: str) -> None:
+        # foot drops a commit that crosses one of its own, and would never tell. Keys arrive.
+        if not self._reports or self.field().purpose == "terminal":
+            self.show_ghost("")
+            if gone:
+                self._keyboard.type([keys.BACKSPACE] * len(gone))
+                self._await_deletion(text)
+            self._keyboard.type(map(keys.keysym_of, text))
+            return
+        for start in range(0, len(text) or 1, _MESSAGE_CHARACTERS):
+            self._await_serial()
+            if gone:
+                self._wire.send(self._id, _DELETE_SURROUNDING, len(gone.encode()), 0)
+            self._wire.send(self._id, _COMMIT_STRING, text[start : start + _MESSAGE_CHARACTERS])
+            self._commit()
+            gone = self._ghost = ""
+
+    def _press(self, chord: Chord) -> None:
+        self.show_ghost("")
         self._keyboard.type([chord.shifted_keysym()], chord.modifiers)
+
+    def _set_preedit(self, text: str) -> None:
+        self._wire.send(self._id, _SET_PREEDIT, text[:_MESSAGE_CHARACTERS], 0, 0)
+        self._commit()
+        self._preedit_in_doubt = not self._reports
+
+    def _ask_for_report(self) -> None:
+        if self._reports:
+            self._set_preedit(self._ghost)
+
+    def _await_serial(self) -> None:
+        """A compositor may drop a commit that crosses the program's answer to the last one."""
+        serial, when = self._committed
+        self._wait(lambda: self._serial != serial, when + _ECHO_S - time.monotonic())
+        self._wire.round_trip()
 
     def _commit(self) -> None:
         self._wire.send(self._id, _COMMIT, self._serial)
+        self._committed = self._serial, time.monotonic()
 
     def _read(self) -> None:
         self._wire.read()
 
     def _on_event(self, opcode: int, arguments: Arguments) -> None:
         if opcode == _ACTIVATE:
-            self._pending = _Field(self._serial)
+            self._pending = _TextInput(self._serial)
         elif opcode in (_DEACTIVATE, _UNAVAILABLE):
             self._pending = None
         elif opcode == _SURROUNDING_TEXT and self._pending:
@@ -132,16 +154,22 @@ class Wayland(InputMethod):
             before, after = (part.decode(errors="replace") for part in (text[:start], text[end:]))
             self._pending = replace(self._pending, around=Around(before, after, start != end))
         elif opcode == _CONTENT_TYPE and self._pending:
-            hints, purpose = arguments.number(), arguments.number()
-            self._pending = replace(self._pending, hints=hints, purpose=purpose)
+            hidden, purpose = arguments.number() & _HIDDEN_OR_SENSITIVE, arguments.number()
+            name = "password" if hidden else _PURPOSES.get(purpose, "text")
+            self._pending = replace(self._pending, purpose=name)
         if opcode in (_DONE, _UNAVAILABLE):
             self._on_done()
 
     def _on_done(self) -> None:
         self._serial += 1
-        previous, self._field = self._field, self._pending
-        if (previous and previous.serial) != (self._field and self._field.serial):
-            self._ghost = ""
+        previous, self._input = self._input, self._pending
+        if (previous and previous.serial) != (self._input and self._input.serial):
+            self._on_other_field()
             self._on_move()
-        if self._field and self._field.around:
-            self._on_report(self._field.around)
+        elif previous and self._input and previous.purpose != self._input.purpose:
+            self._inputs.append(Changed())
+        if self._input and self._input.around:
+            self._on_report(self._input.around)
+        elif self._input and self._preedit_in_doubt:
+            self._set_preedit(self._ghost)  # this may be the commit that crossed it
+            self._preedit_in_doubt = False

@@ -23,6 +23,7 @@ class VirtualKeyboard:
     def __init__(self, wire: Wire, seat: int) -> None:
         self._wire = wire
         self._pool = KeyPool(dict.fromkeys(_PRINTABLE, 0))
+        self._ms = 0
         manager = wire.bind(MANAGER)
         self._id = wire.create()
         wire.send(manager, _CREATE, seat, self._id)
@@ -36,7 +37,9 @@ class VirtualKeyboard:
             for code in codes:
                 place = _PLACES.get(self._pool.bound[code], code)
                 for down in (1, 0):
-                    self._wire.send(self._id, _KEY, time.monotonic_ns() // 1_000_000, place, down)
+                    # Programs take keys with one time stamp for the same event.
+                    self._ms = max(self._ms + down, time.monotonic_ns() // 1_000_000)
+                    self._wire.send(self._id, _KEY, self._ms, place, down)
             self._wire.send(self._id, _MODIFIERS, 0, 0, 0, 0)
             self._wire.round_trip()
 

@@ -28,10 +28,13 @@ class Arguments:
         self._body = self._body[4:]
         return number
 
-    def string(self) -> bytes:
+    def array(self) -> bytes:
         size = self.number()
-        string, self._body = self._body[: max(0, size - 1)], self._body[size + -size % 4 :]
-        return string
+        array, self._body = self._body[:size], self._body[size + -size % 4 :]
+        return array
+
+    def string(self) -> bytes:
+        return self.array()[:-1]
 
     def file(self) -> int:
         return self._files.pop(0)
@@ -66,6 +69,12 @@ class Wire:
         new = next(id for id in range(1, len(self._handlers) + 2) if id not in self._handlers)
         self._handlers[new] = handler
         return new
+
+    def adopt(self, new: int, handler: Handler | None) -> None:
+        """Follows an object that the compositor has made, or with None no longer."""
+        self._handlers.pop(new, None)
+        if handler:
+            self._handlers[new] = handler
 
     def bind(self, interface: str, handler: Handler = lambda *_: None, version: int = 1) -> int:
         new = self.create(handler)

@@ -1,4 +1,4 @@
-"""X11 shows nothing of a text field, so this way watches whether the user has done anything.
+"""X11 shows nothing of a text field, so this backend watches whether the user has done anything.
 
 Programs that speak to screen readers can be asked for more.
 """
@@ -17,10 +17,19 @@ from Xlib.ext import ge, xinput
 from Xlib.protocol.event import ClientMessage
 
 from pend.apps.typing import keys
-from pend.apps.typing.backend import Asked, Backend, Moved, Pressed, one_key_each
+from pend.apps.typing.backend import (
+    NO_FIELD,
+    OTHER_WINDOW,
+    Asked,
+    Backend,
+    Moved,
+    Pressed,
+    Undeliverable,
+)
+from pend.apps.typing.field import Rectangle
 from pend.apps.typing.keys import Chord
 from pend.apps.typing.menu import Menu
-from pend.apps.typing.x11.accessibility import Accessibility, TextField
+from pend.apps.typing.x11.focus import focused_window
 from pend.apps.typing.x11.keyboard import XTestKeyboard
 from pend.apps.typing.x11.pointer import is_over_panel
 from pend.apps.typing.x11.popup import Popup
@@ -33,8 +42,9 @@ _HELD = keys.SHIFT | keys.COMMAND_MODIFIERS | X.Mod5Mask
 _LOCKS = [0, keys.LOCK, X.Mod2Mask, keys.LOCK | X.Mod2Mask]
 _PING_S = 5.0
 _WITHOUT_PING_S = 0.1
+_UNSEEN_KEY_S = 0.015
 _RELEASE_CHECK_S = 0.25
-_READ_CHARACTERS = 200
+_ROOT_EVENTS = X.FocusChangeMask | X.PropertyChangeMask
 
 
 @contextlib.contextmanager
@@ -57,28 +67,23 @@ class X11(Backend):
         self._key = key
         self._key_code: int | None = None
         self._held: set[int] = set()
-        self._focused = self._focus()
+        self._maybe_hotkey: Moved | None = None
+        """What the last key amounts to, unless the grab of the hotkey takes it."""
+        self._window = focused_window(self._display)
         self._ping = self._display.intern_atom("_NET_WM_PING")
         self._pings, self._pong = 0, 0
         self._lines = {"menu": "", "ghost": "", "note": ""}
         self._popup = Popup(self._display)
-        self._field = TextField()
         if not probe:
             self._watch()
-            self._accessibility = Accessibility(self._accessibility_address())
-
-    def fileno(self) -> int:
-        return int(self._display.fileno())
+            self._accessibility.connect(self._accessibility_address())
 
     @_talking()
     def prepare(self) -> None:
+        super().prepare()
         # With Ctrl held, letters would be commands.
         while self._root.query_pointer().mask & _HELD:
             self._wait(lambda: False, _RELEASE_CHECK_S)
-        self._read()
-        focused, self._focused = self._focused, self._focus()
-        if focused != self._focused and not self._inputs:
-            self._on_move()
 
     @_talking()
     def attend(self, wanted: bool) -> None:
@@ -91,30 +96,17 @@ class X11(Backend):
 
     @_talking()
     def look(self) -> None:
-        self._field = self._read_field(_READ_CHARACTERS)
+        self._read_all()
+        if self._accessibility.follows_a_widget and self._window.takes_pings:
+            self._wait_for_program()
+        super().look()
+        self._check_focus()
 
-    def before(self) -> str | None:
-        return self._field.before
+    def obstacle(self) -> str | None:
+        return super().obstacle() if self._window.handle else NO_FIELD
 
-    def is_private(self) -> bool:
-        return self._field.private
-
-    @_talking()
-    def can_delete(self, text: str) -> bool:
-        field = self._read_field(len(text))
-        as_typed = field.before is None or (field.before == text and not field.selected)
-        return as_typed and one_key_each(text) and not self._has_moved()
-
-    @_talking()
-    def edit(self, gone: str, text: str) -> None:
-        self._keyboard.type([keys.BACKSPACE] * len(gone) + list(map(keys.keysym_of, text)))
-        if (before := self._field.before) is not None:
-            self._field = self._field._replace(before=before.removesuffix(gone) + text)
-
-    @_talking()
-    def press(self, chord: Chord) -> None:
-        self._keyboard.type([chord.shifted_keysym()], chord.modifiers)
-        self.look()
+    def has_menu(self) -> bool:
+        return True
 
     def show_ghost(self, text: str) -> None:
         self._show("ghost", text.strip())
@@ -125,6 +117,7 @@ class X11(Backend):
     @_talking()
     def show_menu(self, menu: Menu | None) -> None:
         if menu and not self._lines["menu"]:
+            self._wait_for_program()  # or the grab would take keys that pend has just sent
             if self._root.grab_keyboard(False, X.GrabModeAsync, X.GrabModeAsync, X.CurrentTime):
                 self._on_move()  # another program holds the keyboard, and its keys go unseen
         elif not menu and self._lines["menu"]:
@@ -133,9 +126,9 @@ class X11(Backend):
         self._show("menu", menu.line() if menu else "")
 
     def close(self) -> None:
+        super().close()
         with contextlib.suppress(error.ConnectionClosedError, ConnectionError):
             if not self._probe:
-                self._accessibility.close()
                 self._keyboard.give_back()
             self._display.close()
 
@@ -148,6 +141,7 @@ class X11(Backend):
         kinds = [*_WATCHED, _RAW_TOUCH_BEGIN, _RAW_TOUCH_UPDATE, _RAW_TOUCH_END]
         mask = sum(1 << kind for kind in kinds)
         self._root.xinput_select_events([(xinput.AllMasterDevices, mask)])
+        self._root.change_attributes(event_mask=_ROOT_EVENTS)
         self._display.sync()
 
     def _accessibility_address(self) -> str | None:
@@ -155,33 +149,87 @@ class X11(Backend):
         found = self._root.get_full_property(name, X.AnyPropertyType)
         return bytes(found.value).decode(errors="replace") if found else None
 
-    def _read_field(self, characters: int) -> TextField:
-        self._read()
-        if not self._accessibility.follows_a_field:
-            return TextField()
-        self._wait_for_program()
-        field = self._accessibility.field(characters)
-        self._read()
-        return field
+    def _filenos(self) -> list[int]:
+        return [self._display.fileno()]
 
-    def _on_move(self, after_word: bool = False) -> None:
-        self._field = TextField()
-        self._inputs.append(Moved(after_word))
+    def _app(self) -> str | None:
+        return self._window.app
+
+    def _cursor(self) -> Rectangle | None:
+        return self._widget.cursor
+
+    def _deletes_unseen(self) -> bool:
+        return True
+
+    @_talking()
+    def _edit(self, gone: str, text: str) -> None:
+        backspaces, keysyms = [keys.BACKSPACE] * len(gone), list(map(keys.keysym_of, text))
+        if self._widget.is_gtk4 and _has_ibus():
+            self._type_one_by_one(backspaces + keysyms)
+            return
+        if gone:
+            self._type(backspaces)
+            self._await_deletion(text)
+        self._type(keysyms)
+
+    def _type_one_by_one(self, keysyms: list[int]) -> None:
+        """While GTK 4 waits for IBus to judge a key, it handles the next, and so reverses them."""
+        window = self._window
+        for done, keysym in enumerate(keysyms, 1):
+            if self._window != window:
+                raise Undeliverable(OTHER_WINDOW)
+            self._type([keysym])
+            if not self._catch_up(_PING_S, but=len(keysyms) - done) or self._has_moved():
+                self._pause_for_program(_UNSEEN_KEY_S)
+
+    @_talking()
+    def _press(self, chord: Chord) -> None:
+        self._type([chord.shifted_keysym()], chord.modifiers)
+
+    def _type(self, keysyms: list[int], modifiers: int = 0) -> None:
+        window = self._window
+
+        def check() -> None:
+            """The keyboard may have waited long for a busy program."""
+            self._check_focus()
+            if self._window != window:
+                raise Undeliverable(OTHER_WINDOW)
+
+        self._keyboard.type(keysyms, modifiers, check)
+
+    def _pause_for_program(self, seconds: float) -> None:
+        if seconds:
+            self._wait_for_program()
+            super()._pause_for_program(seconds)
+            self._wait_for_program()
+
+    def _check_focus(self) -> None:
+        previous, self._window = self._window, focused_window(self._display)
+        if self._window.handle != previous.handle:
+            self._on_leave()
 
     @_talking()
     def _read(self) -> None:
-        if self._accessibility.refocused():
-            self._on_move()
         while self._display.pending_events():
-            event = self._display.next_event()
-            if event.type == ge.GenericEventCode:
-                self._on_raw(event.evtype, struct.unpack_from("=HII", event.data)[2])
-            elif event.type == X.KeyPress:
-                self._on_grabbed_key(event.detail, event.state)
-            elif event.type == X.ClientMessage and event.data[1][0] == self._ping:
-                self._pong = event.data[1][1]
-            elif event.type == X.Expose:
-                self._popup.draw()
+            self._on_event(self._display.next_event())
+            if self._maybe_hotkey is not None and not self._display.pending_events():
+                self._display.sync()
+                if not self._display.pending_events():
+                    self._count_key()
+
+    def _on_event(self, event: Any) -> None:
+        if event.type == ge.GenericEventCode:
+            self._count_key()
+            self._on_raw(event.evtype, struct.unpack_from("=HII", event.data)[2])
+        elif event.type == X.KeyPress:
+            self._maybe_hotkey = None
+            self._on_grabbed_key(event.detail, event.state)
+        elif event.type == X.ClientMessage and event.data[1][0] == self._ping:
+            self._pong = event.data[1][1]
+        elif event.type in (X.FocusIn, X.FocusOut, X.PropertyNotify):
+            self._check_focus()
+        elif event.type == X.Expose:
+            self._popup.draw()
 
     def _on_raw(self, kind: int, code: int) -> None:
         if kind in (_RAW_TOUCH_BEGIN, xinput.RawButtonPress) and is_over_panel(self._root):
@@ -191,56 +239,44 @@ class X11(Backend):
         elif kind == xinput.RawKeyPress:
             self._on_key(code)
         elif kind == _RAW_TOUCH_BEGIN or (kind == xinput.RawButtonPress and code not in _WHEEL):
-            self._on_move()
+            self._on_move(Moved(clicked=True))
 
     def _on_key(self, code: int) -> None:
-        held = sum({self._keyboard.modifier_of(other) for other in self._held})
         if self._keyboard.modifier_of(code):
             self._held.add(code)
-        elif not (self._keyboard.is_echo(code) or self._lines["menu"] or self._is_key(code, held)):
-            character = keys.character_of(self._keyboard.keysym(code, held))
-            in_word = character not in " ([{" and not held & keys.COMMAND_MODIFIERS
-            self._on_move(after_word=in_word)
+        elif not (self._keyboard.is_echo(code) or self._lines["menu"]):
+            held = sum({self._keyboard.modifier_of(other) for other in self._held})
+            keysym = self._keyboard.keysym(code, held)
+            self._maybe_hotkey = Moved(after_word=keys.continues_word(keysym, held))
+
+    def _count_key(self) -> None:
+        if self._maybe_hotkey is not None:
+            self._on_move(self._maybe_hotkey)
+            self._maybe_hotkey = None
 
     def _on_grabbed_key(self, code: int, state: int) -> None:
-        if self._is_key(code, state):
+        self._held.clear()  # their releases may come during the grab, which hides raw events
+        if code == self._key_code and state & _HELD == self._key.modifiers:
             self._inputs.append(Asked())
         else:
             self._inputs.append(Pressed(self._keyboard.keysym(code, state)))
 
-    def _is_key(self, code: int, state: int) -> bool:
-        return code == self._key_code and state & _HELD == self._key.modifiers
-
-    def _focus(self) -> Any:
-        focus = self._display.get_input_focus().focus
-        if focus == X.PointerRoot:
-            focus = self._root.query_pointer().child
-        return focus or self._root
-
-    def _family(self) -> Iterator[Any]:
-        """The focused window and its ancestors. Any of them may vanish at any time."""
-        window = self._focus()
-        with contextlib.suppress(error.XError):
-            while window and window != self._root:
-                parent = window.query_tree().parent
-                yield window
-                window = parent
-
     def _wait_for_program(self) -> None:
         """A program answers a ping only after the keys that were sent before it."""
-        with contextlib.suppress(error.XError):
-            for window in self._family():
-                if self._ping in window.get_wm_protocols():
-                    self._pings += 1
-                    self._root.change_attributes(event_mask=X.SubstructureNotifyMask)
-                    kind = self._display.intern_atom("WM_PROTOCOLS")
-                    data = (32, [self._ping, self._pings, window.id, 0, 0])
-                    window.send_event(ClientMessage(window=window, client_type=kind, data=data))
-                    self._display.flush()
-                    self._wait(lambda: self._pong == self._pings, _PING_S)
-                    self._root.change_attributes(event_mask=0)
-                    return
-        self._wait(lambda: False, self._keyboard.sent_at + _WITHOUT_PING_S - time.monotonic())
+        window = self._window
+        if not window.takes_pings:
+            self._wait(lambda: False, self._keyboard.sent_at + _WITHOUT_PING_S - time.monotonic())
+            return
+        self._pings += 1
+        kind = self._display.intern_atom("WM_PROTOCOLS", only_if_exists=True)
+        data = (32, [self._ping, self._pings, window.handle.id, 0, 0])
+        # Qt answers to the first of these masks, and other programs to the second.
+        mask = X.StructureNotifyMask | X.SubstructureNotifyMask
+        self._root.change_attributes(event_mask=_ROOT_EVENTS | mask)
+        window.handle.send_event(ClientMessage(window=window.handle, client_type=kind, data=data))
+        self._display.flush()
+        self._wait(lambda: self._pong == self._pings or self._window != window, _PING_S)
+        self._root.change_attributes(event_mask=_ROOT_EVENTS)
 
     @_talking()
     def _show(self, line: str, text: str) -> None:
@@ -249,12 +285,14 @@ class X11(Backend):
         self._lines[line] = text
         if shown := next(filter(None, self._lines.values()), ""):
             with contextlib.suppress(error.XError):
-                self._popup.show(
-                    shown, over=[self._root, *self._family()][-1], cursor=self._field.cursor
-                )
+                self._popup.show(shown, self._window.handle or self._root, self._cursor())
         else:
             self._popup.hide()
         self._display.flush()
+
+
+def _has_ibus() -> bool:
+    return any("ibus" in os.environ.get(name, "") for name in ("GTK_IM_MODULE", "XMODIFIERS"))
 
 
 def _connect() -> Any:

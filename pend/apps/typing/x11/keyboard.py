@@ -1,10 +1,10 @@
-"""Types keysyms through key codes that the layout leaves unused, so that no layout matters."""
+"""Types keysyms by the keys of the layout, and binds those that it lacks to unused key codes."""
 
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from Xlib import X, Xatom
 
@@ -12,10 +12,16 @@ from pend.apps.typing import keys
 from pend.apps.typing.keys import KeyPool
 from pend.core.errors import PendError
 
-# Chromium knows these by their place, which every layout keeps.
-_IN_PLACE = (keys.BACKSPACE, keys.TAB, keys.RETURN)
+_MAIN_KEYS = (*range(9, 62), 65, 94)  # those that no lock but Caps Lock changes
+_GROUP_SHIFT = 13
+_APART_MS = 1
 _LEVELS = 2
 _ALTGR = 4  # where its levels begin in a key's row
+
+
+class _Stroke(NamedTuple):
+    code: int
+    modifiers: int = 0
 
 
 class XTestKeyboard:
@@ -79,23 +85,22 @@ class XTestKeyboard:
         if not self._pool.bound:
             raise PendError("the keyboard layout leaves no key code free; use `--way ibus`")
 
-    def type(self, keysyms: Iterable[int], modifiers: int = 0) -> None:
+    def type(self, keysyms: Iterable[int], modifiers: int, check: Callable[[], None]) -> None:
+        """`check` may raise before each run of keys."""
+        # Each keyboard may have its own layout, and the server takes that of the last one used.
+        self._send(X.KeyRelease, list(self._pool.bound)[:1])
         self.read_layout()
+        state = self._root.query_pointer().mask
         # Programs would turn small letters into capitals.
-        locked = self.modifier_codes[1][:1] if self._root.query_pointer().mask & keys.LOCK else []
-        held = [
-            row[0] for bit, row in enumerate(self.modifier_codes) if modifiers >> bit & 1 and row
-        ]
+        locked = self.modifier_codes[1][:1] if state & keys.LOCK else []
         self._tap(locked)
-        for codes in self._codes(keysyms):
-            self._send(X.KeyPress, held)
-            self._tap(codes)
-            self._send(X.KeyRelease, held)
-            self._unread.update(codes)
-            self._unreported.update(codes)
-            self._sync()
-        self._tap(locked)
-        self._display.sync()
+        try:
+            for strokes in self._strokes(keysyms, group=state >> _GROUP_SHIFT & 3):
+                check()
+                self._press(strokes, modifiers)
+        finally:
+            self._tap(locked)
+            self._display.sync()
 
     def give_back(self) -> None:
         self.read_layout()
@@ -105,18 +110,41 @@ class XTestKeyboard:
         self._root.delete_property(self._note)
         self._display.sync()
 
-    def _codes(self, keysyms: Iterable[int]) -> Iterator[list[int]]:
-        """Runs of codes that now mean the keysyms. Each must be pressed before the next is made."""
-        own = {keysym: code for keysym in _IN_PLACE if (code := self.code_of(keysym))}
-        for in_place, run in groupby(keysyms, key=own.__contains__):
-            if in_place:
+    def _strokes(self, keysyms: Iterable[int], group: int) -> Iterator[list[_Stroke]]:
+        """Runs of keys that now mean the keysyms. Each must be pressed before the next is made."""
+        own = self._own_keys(group)
+        for is_own, run in groupby(keysyms, key=own.__contains__):
+            if is_own:
                 yield [own[keysym] for keysym in run]
                 continue
             for rebound, codes in self._pool.batches(run):
                 if rebound:
                     self._bind(rebound)
                     self._caught_up()  # or Tk looks the keys up before it has read the changes
-                yield codes
+                yield [_Stroke(code) for code in codes]
+
+    def _own_keys(self, group: int) -> dict[int, _Stroke]:
+        """A row lists two levels of the first group, then two of the second; the rest varies."""
+        own: dict[int, _Stroke] = {}
+        for level in range(_LEVELS if self.modifier_codes[0] else 1):
+            for code in _MAIN_KEYS:
+                row = [*self._layout.get(code, ()), *[0] * 2 * _LEVELS]
+                is_known = group < 2 or row[0] in (keys.BACKSPACE, keys.TAB, keys.RETURN)
+                if is_known and code not in self._pool.bound:
+                    keysym = row[_LEVELS * (group == 1) + level]
+                    own.setdefault(keysym, _Stroke(code, keys.SHIFT * level))
+        return own
+
+    def _press(self, strokes: list[_Stroke], modifiers: int) -> None:
+        for shift, run in groupby(strokes, key=lambda stroke: stroke.modifiers):
+            codes, rows = [stroke.code for stroke in run], enumerate(self.modifier_codes)
+            held = [row[0] for bit, row in rows if (modifiers | shift) >> bit & 1 and row]
+            self._send(X.KeyPress, held)
+            self._tap(codes)
+            self._send(X.KeyRelease, held)
+            self._unread.update(codes)
+            self._unreported.update(codes)
+        self._sync()
 
     def _sync(self) -> None:
         self._display.sync()
@@ -137,7 +165,8 @@ class XTestKeyboard:
 
     def _tap(self, codes: list[int]) -> None:
         for code in codes:
-            self._send(X.KeyPress, [code])
+            # Behind an input method, programs take keys with one time stamp for the same event.
+            self._display.xtest_fake_input(X.KeyPress, code, time=_APART_MS)
             self._send(X.KeyRelease, [code])
 
     def _send(self, kind: int, codes: list[int]) -> None:

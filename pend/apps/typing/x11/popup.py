@@ -4,6 +4,8 @@ from typing import Any
 
 from Xlib import X
 
+from pend.apps.typing.field import Rectangle
+
 _FONTS = [
     "-misc-fixed-medium-r-normal--20-*-iso10646-1",
     "*-medium-r-normal--*-iso10646-1",
@@ -32,7 +34,7 @@ class Popup:
         )
         self._baseline = 0
 
-    def show(self, text: str, over: Any, cursor: tuple[int, int] | None) -> None:
+    def show(self, text: str, over: Any, cursor: Rectangle | None) -> None:
         self._text = [min(ord(character), 0xFFFD) for character in text[:_MOST_CHARACTERS]]
         size = self._font.query_text_extents(self._text)
         self._baseline = _MARGIN + size.font_ascent
@@ -41,7 +43,7 @@ class Popup:
         area, screen = over.get_geometry(), self._root.get_geometry()
         corner = self._root.translate_coords(over, 0, 0)
         foot = corner.x + (area.width - width) // 2, corner.y + area.height - height - _MARGIN
-        x, y = cursor or foot
+        x, y = (cursor[0], cursor[1] + cursor[3]) if cursor else foot
         x, y = min(x, screen.width - width), min(y, screen.height - height)
         self._window.configure(
             x=max(0, x), y=max(0, y), width=width, height=height, stack_mode=X.Above
