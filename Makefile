@@ -7,7 +7,7 @@ comma := ,
 RUNTIME := .venv/installed
 TOOLS := .venv/installed-$(subst $(comma),-,$(EXTRAS))
 
-.PHONY: demo test tools lint guest soak clean
+.PHONY: demo test tools lint guest soak desktops vsix vscode clean
 
 demo: $(RUNTIME)
 	$(BIN)/pend demo
@@ -29,6 +29,33 @@ guest: $(TOOLS)
 
 soak: $(TOOLS)
 	PEND_SOAK_ROUNDS=100 $(BIN)/pytest --timeout 0 tests/daemon/test_soak.py
+
+# Each application on each desktop; docs/typing.md prints the result. JOBS desktops run at once.
+JOBS ?= 2
+desktops: $(TOOLS)
+	rm -rf build/desktops
+	PEND_DESKTOPS=1 $(BIN)/pytest -q -n $(JOBS) tests/apps/typing/test_table.py; status=$$?; \
+	$(BIN)/python -m tests.apps.typing.table; exit $$status
+
+vsix: build/pend.vsix
+
+# The extension, and a VS Code to test it in. The server needs none of its native modules.
+vscode: build/pend.vsix build/node/server
+
+build/pend.vsix: $(wildcard editors/vscode/*.* editors/vscode/src/*) | build/node/vsce
+	cd editors/vscode && ../../build/node/node_modules/.bin/vsce package --no-dependencies \
+		--allow-missing-repository --follow-symlinks --out ../../$@
+
+NPM := npm install --silent --ignore-scripts --no-audit --no-fund --omit=dev
+
+build/node/vsce:
+	$(NPM) --prefix $(@D) @vscode/vsce@3.4.2
+	touch $@
+
+build/node/server: | build/node/vsce
+	$(NPM) --prefix $(@D) code-server@4.100.3
+	cd $(@D)/node_modules/code-server/lib/vscode && $(NPM)
+	touch $@
 
 clean:
 	rm -rf .venv build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
