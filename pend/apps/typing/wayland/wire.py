@@ -108,10 +108,6 @@ class Wire:
             self._files += files
             self._dispatch()
 
-    def adopt(self, made: int, handler: Handler) -> None:
-        """For an object that the compositor has made."""
-        self._handlers[made] = handler
-
     def close(self) -> None:
         self._socket.close()
 
