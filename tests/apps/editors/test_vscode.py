@@ -237,11 +237,13 @@ def test_nothing_is_sent_from_a_private_file(started, daemon):
     daemon.forget()
     started.open(".env")
     daemon.await_context("")
+    started.type("x")
+    started.holds("#x")  # no context tells that the extension has seen the cursor move
     daemon.word("abc", "abd")
-    started.holds("# abc")
+    started.holds("#x abc")
     started.keys("Alt+p")
     started.page.get_by_role("option", name="abd").click()
-    started.holds("# abd")
+    started.holds("#x abd")
     assert {request["text"] for request in daemon.heard("context")} == {""}
     assert not daemon.heard("correct")
 
