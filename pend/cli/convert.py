@@ -6,7 +6,6 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -99,18 +98,12 @@ def _whole_pages(
 
 
 def _with_words(recognizer: "Recognizer", piece: "Piece") -> "Ink | PendError":
+    from pend.engine.searchable import with_words
+
     try:
-        ink = piece.load()
+        return with_words(recognizer, piece.load())
     except PendError as error:
         return error
-    reading = recognizer.recognize(ink)
-    turns = reading.turns or [0] * len(reading.words)
-    words = [
-        {key: getattr(word, key) for key in ("text", "box", "space_before", "line")}
-        | {"turn": turn}
-        for word, turn in zip(reading.words, turns, strict=True)
-    ]
-    return replace(ink, extra=ink.extra | {"words": words})
 
 
 @contextmanager

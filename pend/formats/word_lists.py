@@ -1,5 +1,6 @@
 """Word lists, in whichever encoding they were saved."""
 
+import csv
 import re
 import unicodedata
 from pathlib import Path
@@ -16,6 +17,8 @@ _COUNTED = [
     re.compile(r"\d+[\s,;]+(?P<word>.*[^\W\d_].*)"),  # as `uniq -c` prints it
 ]
 _HEADER = re.compile(r'"?\w+"?[\s,;]+"?(count|freq\w*|n|occurrences|word)"?', re.IGNORECASE)
+_COLUMN = re.compile(r"count|freq\w*|occurrences|words?", re.IGNORECASE)
+_WORD_CELL = re.compile(r".*[^\W\d_](?!.*\s\d+$).*")  # not the start of `paris 1,200`
 _FLAGS = re.compile(r"(?<=.)(?<!\\)/.*|\t.*| +\w\w:.*")
 _PLAINLY_FLAGGED = re.compile(r"[^\s/.:]*[^\W\dA-Z_]/[A-Z]+")  # unlike km/h and TCP/IP
 
@@ -29,7 +32,7 @@ def read_words(path: Path) -> list[str]:
         return [_FLAGS.sub("", line).replace("\\/", "/") for line in lines[1:] if line[0] != "/"]
     return [
         line.partition("/")[0] if _PLAINLY_FLAGGED.fullmatch(line) else line
-        for line in _without_counts(lines)
+        for line in _word_column(lines) or _without_counts(lines)
     ]
 
 
@@ -41,6 +44,32 @@ def _is_hunspell(lines: list[str]) -> bool:
     spelled = sum(word[0].isalpha() for word in words)
     flagged = any("/" in word for word in words)
     return 2 * spelled > len(words) and (flagged or abs(int(size) - len(words)) <= len(words) / 5)
+
+
+def _word_column(lines: list[str]) -> list[str]:
+    """The words of a spreadsheet that has them beside numbers, or else nothing."""
+    for separator in "\t;,":
+        if 3 * sum(separator in line for line in lines) < len(lines):
+            continue
+        rows = [_cells(line, separator) for line in lines if not line.startswith("sep=")]
+        words = [next(filter(_WORD_CELL.fullmatch, row), "") for row in rows]
+        numbers = (any(re.fullmatch(_COUNT, cell) for cell in row) for row in rows)
+        counted = [n for n, number in enumerate(numbers) if number and words[n]]
+        if counted and 3 * len(counted) >= len(rows):
+            headers = (
+                n for n in range(counted[0]) if rows[n][1:] and any(map(_COLUMN.fullmatch, rows[n]))
+            )
+            first = max(headers, default=-1) + 1
+            found = (word or row[0] for word, row in zip(words[first:], rows[first:], strict=True))
+            return [word for word in found if word]
+    return []
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]
+    except csv.Error:
+        return [line]
 
 
 def _without_counts(lines: list[str]) -> list[str]:

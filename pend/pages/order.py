@@ -10,6 +10,7 @@ import numpy as np
 
 from pend.core.ink import ERASURES, MS, Ink, Trace, mirrored
 from pend.pages.frames import find_frames
+from pend.pages.hatching import find_hatching
 from pend.pages.outline import Floats, Indices, Mask, Outline, outline_of
 
 if TYPE_CHECKING:
@@ -56,6 +57,12 @@ def in_writing_order(ink: Ink, right_to_left: bool = False) -> Ordered:
     outline = outline_of(traces)
     if outline is None:
         return untouched
+    if is_page and (hatching := find_hatching(outline)).any():
+        origins = np.compress(~hatching, origins).tolist()
+        traces = [ink.traces[index] for index in origins]
+        outline = outline_of(traces) if traces else None  # the letters' size is measured afresh
+        if outline is None:
+            return Ordered(replace(ink, traces=[]), [], False)
     framed = bool(find_frames(outline).any())
     if not (is_page or framed or _sweeps(outline).any()):
         return untouched

@@ -43,6 +43,11 @@ def test_a_turned_page_reads_as_it_does_upright(recognizer, real_pages, turn):
         assert reading.words[0].box == (*points.min(axis=0), *points.max(axis=0))
 
 
+def test_four_words_on_their_side_are_enough(notes, recognizer):
+    (page,) = read_ink(notes / "sideways.xopp")
+    assert edits("hello paris buenos aires", recognizer.recognize(page).text) <= 2
+
+
 def test_a_note_up_the_margin_is_read_too(recognizer):
     margin = [
         turned_back(t, 1) + np.array([-40, 60, 0, 0]) for t in write("keep a good copy").traces

@@ -14,12 +14,14 @@ from scipy import ndimage
 from pend.cli.main import main
 from pend.core.ink import Ink
 from pend.formats.files import read_ink, write_ink
+from pend.tools.evaluation.phrases import count_phrases
 from tests.support.pdfs import (
     exported_by_xournal,
     pdfium_finds,
     pictures,
     poppler,
     poppler_text,
+    run,
 )
 
 PAPER = {"paper": [0, 0, 600, 400], "dpi": 72}
@@ -55,6 +57,14 @@ def test_notes_become_searchable_in_the_order_of_reading(data, notes, tmp_path, 
     assert all(pdfium_finds(target, line) for line in text.splitlines())
 
 
+@pytest.mark.parametrize("name", ["rnote/lecture_note_1.rnote", "remarkable-v5/b.rm"])
+def test_the_phrases_of_real_pages_are_found(data, tmp_path, recognizer, name):
+    run("pdftotext", "-v")
+    counts = count_phrases(recognizer, data / "formats" / name, tmp_path / "out.pdf")
+    read, *found = (counts["within a line", who] for who in ("pend", "poppler", "PDFium"))
+    assert read >= 4 and min(found) >= 0.97 * read
+
+
 def test_text_lies_on_its_ink_unseen_and_stays_text(tmp_path):
     words = line_of("café (a)\\ λ→ 𝒙")
     stroke = np.array([[10, 20.5, np.nan, np.nan], [90, 20.5, np.nan, np.nan]])
@@ -81,6 +91,8 @@ def test_text_lies_on_its_ink_unseen_and_stays_text(tmp_path):
         ("γαζέες καὶ μυρτιές δεν θα βρω", False),
         ("ذهب الولد إلى المدرسة صباحا لا", True),
         ("من به مدرسه می\u200cروم گچ پژوهش", True),
+        ("ءآأؤإئ ابةتثجحخ دذرزسشصض طظعغفقكل منهوىي لألآ", True),
+        ("ЁЙЩЪ ёйщъ «ыэюя», ΆΈΉΊΌΎΏ άέήίόύώ ϊϋΐΰςσμ", False),
         ("a b c 1 2 3", False),
     ],
 )
@@ -101,14 +113,31 @@ def test_numbers_and_latin_words_keep_their_own_order_in_arabic(tmp_path):
         assert phrase in poppler_text(path) and pdfium_finds(path, phrase)
 
 
+def test_two_lists_with_wide_line_spacing_stay_two_lists(tmp_path):
+    names = ["milk", "carrot", "onion", "flour", "rice", "ketchup"]
+    words = [line_of(name, 50 + 45 * (n % 3), n)[0] for n, name in enumerate(names)]
+    for word in words[3:]:
+        word["box"] = np.add(word["box"], [200, 0, 200, 0]).tolist()
+    write_ink(path := tmp_path / "a.pdf", [Ink([], extra=PAPER | {"words": words})])
+    assert poppler_text(path).split() == names
+
+
+def test_lines_of_both_directions_share_a_page(tmp_path):
+    lines = ["one two three four five six", "ذهب الولد إلى المدرسة", "съешь ещё этих булок"]
+    words = [w for n, text in enumerate(lines) for w in line_of(text, 50 + 30 * n, n, n == 1)]
+    write_ink(path := tmp_path / "a.pdf", [Ink([], extra=PAPER | {"words": words})])
+    assert all(text in poppler_text(path) and pdfium_finds(path, text) for text in lines)
+
+
 @pytest.mark.parametrize("turn", [1, 2, 3])
-def test_turned_words_are_found_as_phrases(tmp_path, turn):
-    words = line_of("one two three four", step=60)
+@pytest.mark.parametrize(("text", "back"), [("one two three four", 0), ("ذهب الولد إلى البيت", 1)])
+def test_turned_words_are_found_as_phrases(tmp_path, turn, text, back):
+    words = line_of(text, back=back, step=60)
     for word in words:
         places = (np.reshape(word["box"], (2, 2)) @ [1, 1j] - 150 - 150j) * 1j**turn + 200 + 200j
         word |= {"box": [*np.sort([places.real, places.imag]).T.ravel()], "turn": turn}
     write_ink(path := tmp_path / "out.pdf", [Ink([], extra=PAPER | {"words": words})])
-    assert poppler_text(path) == "one two three four" and pdfium_finds(path, "one two three four")
+    assert poppler_text(path) == text and pdfium_finds(path, text)
 
 
 @pytest.mark.parametrize(

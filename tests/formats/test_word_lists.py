@@ -18,6 +18,12 @@ PLAIN = ["New York", "Route 66", "km/h", "TCP/IP", "C#", "#todo", "1234", "a.org
         ("2\nparis\nlesson\n", ["paris", "lesson"]),
         ("personal_ws-1.1 en 1 utf-8\nparis\n", ["paris"]),
         ("2\n1012\n3511\n", ["2", "1012", "3511"]),
+        (
+            "sep=;\nMy words;\nrank;word;count;note\n1;paris;120;ok\n2;lesson;7;\n;;;",
+            ["paris", "lesson"],
+        ),
+        ('paris,\nlesson,n/a\n"hello, you",7\nink,3', ["paris", "lesson", "hello, you", "ink"]),
+        ("paris 1,200\nlesson 3,100", ["paris", "lesson"]),
         ("\n".join(PLAIN), PLAIN),
     ],
 )
@@ -30,3 +36,7 @@ def test_comments_alone_are_no_list(tmp_path):
     (tmp_path / "list").write_text("# nothing yet\n")
     with pytest.raises(PendError, match="only comments"):
         read_words(tmp_path / "list")
+
+
+def test_a_list_with_counts_a_comment_and_flags(notes):
+    assert read_words(notes / "counted-words.txt") == ["paris", "lesson"]

@@ -12,6 +12,7 @@ from pend.formats.traces import bounds
 from pend.motor.synthesis import write
 from pend.pages import in_writing_order
 from pend.pages.arrows import find_arrows
+from pend.pages.hatching import find_hatching
 from pend.pages.outline import outline_of
 from pend.tools.evaluation.pages import in_order, single_lines, stacked
 
@@ -109,6 +110,18 @@ def test_notes_lose_their_underlines_frames_and_shading_but_no_letter():
     ink, names = written([*words, drawings], range(len(words) + 1), page=1)
     ink = replace(ink, traces=[np.empty((0, 4)), *ink.traces])
     assert in_writing_order(ink).origins == (np.flatnonzero(names < len(words)) + 1).tolist()
+
+
+def test_dashed_lines_and_hatching_are_left_out_and_no_real_letter_is(real_text):
+    words = words_of(TEXT[:1])
+    dashes = [line((-6, 4 * n), (-6, 4 * n + 2.5)) for n in range(8)]
+    hatches = [line((20 + n / 2, 25), (26 + n / 2, 45)) for n in range(60)]
+    ink, names = written([dashes, *words, hatches], range(len(words) + 2), page=1)
+    letters = (names > 0) & (names <= len(words))
+    assert in_writing_order(ink).origins == np.flatnonzero(letters).tolist()
+    assert not in_writing_order(Ink(hatches, extra={"page": 1})).origins
+    prose = (outline_of(ink.traces) for ink in real_text if "---" not in ink.text)
+    assert not any(find_hatching(outline).any() for outline in prose if outline)
 
 
 def test_an_arrow_is_no_letter():

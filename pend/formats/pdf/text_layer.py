@@ -5,7 +5,7 @@ size, lines of about one size share it, and each word is stretched up to the nex
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -24,6 +24,8 @@ WORDS_FONT, TYPED_FONT = "/PendWords", "/PendTyped"
 # In ems. Poppler takes narrower letters for one printed twice, and joins lone letters that are
 # closer than the wide space.
 _NARROWEST, _SPACE, _WIDE_SPACE = 0.16, 0.25, 0.45
+_LEADING = 1.35  # poppler parts lines that are 1.5 apart, and then guesses at their order
+_MOST_GROWTH = 2.5
 _TURNS: list[Matrix] = [
     (1, 0, 0, 1, 0, 0), (0, 1, -1, 0, 0, 0), (-1, 0, 0, -1, 0, 0), (0, -1, 1, 0, 0, 0),
 ]  # fmt: skip
@@ -46,6 +48,14 @@ class _WrittenLine(NamedTuple):
     @property
     def height(self) -> float:
         return max(median(bottom - top for _, top, _, bottom in self.boxes), 2.0)
+
+    @property
+    def middle(self) -> float:
+        return median((top + bottom) / 2 for _, top, _, bottom in self.boxes)
+
+    def shares_columns(self, other: "_WrittenLine") -> bool:
+        own, others = ([x for box in line.boxes for x in box[::2]] for line in (self, other))
+        return min(own) < max(others) and min(others) < max(own)
 
 
 def layer_stream(pdf: pikepdf.Pdf, operators: str, shown: Matrix) -> pikepdf.Stream:
@@ -72,13 +82,13 @@ def written_words(
     if not lines:
         return ""
     usual = median(line.height for line in lines for _ in line.words)
+    grown = _size_for_paragraphs(lines, usual)
     operators = [f"/{OWN_WORDS} BMC"]
     for line in lines:
         left, top, right, bottom = _upright(np.array([(0, 0), size]), line.turn)
-        height = usual if 0.5 < line.height / usual < 2 else line.height
+        height = grown if 0.5 < line.height / usual < 2 else line.height
         height = min(height, bottom - top, _widest(line, right - left))
-        middle = median((box[1] + box[3]) / 2 for box in line.boxes)
-        base = min(max(middle + height / 2, top + height), bottom) - DESCENT * height
+        base = min(max(line.middle + height / 2, top + height), bottom) - DESCENT * height
         spans = _within(list(_spans(line, height)), left, right)
         text = invisible(spans, base, height, font, WORDS_FONT)
         operators.append(f"q {operands(line.turn)} cm {text} Q")
@@ -107,6 +117,17 @@ def invisible(spans: Sequence[Span], base: float, size: float, font: BlankFont, 
 
 def _upright(corners: Any, turn: Matrix) -> Box:
     return box_around(transformed(corners, inverse(turn)))
+
+
+def _size_for_paragraphs(lines: Sequence[_WrittenLine], usual: float) -> float:
+    """So large that most lines join the next in a paragraph, but none melts into it."""
+    steps = [
+        step
+        for one, other in pairwise(lines)
+        if one.turn == other.turn and one.shares_columns(other)
+        if 0 < (step := other.middle - one.middle) < _MOST_GROWTH * _LEADING * usual
+    ] or [0]
+    return max(usual, min(float(np.percentile(steps, 75)) / _LEADING, min(steps) * _LEADING))
 
 
 def _widest(line: _WrittenLine, room: float) -> float:
