@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> None:
         print(request("language", language=args.name)["language"])
         return
     from pend.formats.word_lists import read_lines
-    from pend.text.catalog import installed, own_path
+    from pend.text.catalog import own_path
     from pend.text.from_list import make_language
 
     if args.action == "add":
@@ -42,4 +42,7 @@ def run(args: argparse.Namespace) -> None:
             raise PendError(f"you have added no language {args.name!r}; see `pend language list`")
         own_path(args.name).unlink()
     else:
-        print("\n".join(sorted(installed())))
+        from pend.engine.alphabets import language_names
+        from pend.profile.store import Profile
+
+        print("\n".join(language_names(Profile())))

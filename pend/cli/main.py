@@ -38,6 +38,7 @@ COMMANDS = {
     "symbol": "teach signs of your own",
     "profile": "list, export, import or forget what was taught",
     "language": "list, choose or add languages",
+    "alphabet": "make a language from samples of its letters",
     "mode": "switch between text, code, numbers and addresses",
     "devices": "list the pens that are plugged in",
     "doctor": "find out what is wrong, and the cure",

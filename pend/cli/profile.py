@@ -32,7 +32,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         made[name].add_argument("file", type=Path, metavar="FILE")
     made["forget"].add_argument("ids", nargs="*", type=int, metavar="ID", help="as `list` shows")
     made["forget"].add_argument(
-        "--all", action="store_true", help="also words, symbols, the backup and damaged copies"
+        "--all",
+        action="store_true",
+        help="also words, symbols, alphabets, the backup and damaged copies",
     )
 
 
@@ -69,6 +71,8 @@ def _list(profile: "Profile", _: argparse.Namespace) -> None:
         print(f"{'word':>6}  {word}")
     for symbol in symbols:
         print(f"symbol  {symbol.name}")
+    for name in profile.alphabet_names():
+        print(f"alphabet  {name}")
 
 
 def _export(profile: "Profile", args: argparse.Namespace) -> None:
@@ -82,7 +86,8 @@ def _import(profile: "Profile", args: argparse.Namespace) -> None:
 
     found = merge(profile, args.file)
     note = f"; {found.warning}" if found.warning else ""
-    print(f"imported {_summary(*found[:3])}{note}", file=sys.stderr)
+    alphabets = f", {counted(found.alphabets, 'alphabet')}" if found.alphabets else ""
+    print(f"imported {_summary(*found[:3])}{alphabets}{note}", file=sys.stderr)
     _relearn(profile, args)
 
 

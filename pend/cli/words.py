@@ -36,28 +36,29 @@ def run(args: argparse.Namespace) -> None:
             raise PendError("no such word is in your list; `pend words list` shows it")
         print(f"removed {_count(removed)}", file=sys.stderr)
     else:
-        entries = args.words if args.action == "add" else _imported(args.files, args.language)
+        entries = args.words if args.action == "add" else _imported(args)
         words = [word for entry in entries for word in entry.split()]
         print(f"added {_count(profile.add_words(words))}", file=sys.stderr)
 
 
-def _imported(paths: list[Path], language: str | None) -> list[str]:
+def _imported(args: argparse.Namespace) -> list[str]:
     from pend.core.settings import load_config
+    from pend.engine.alphabets import open_language
     from pend.formats.word_lists import read_lines, read_words
-    from pend.text.catalog import DEFAULT, load_language
+    from pend.profile.store import Profile
+    from pend.text.catalog import DEFAULT
     from pend.text.vocabulary import is_prose, new_words_in
 
     listed, prose = [], []
-    for path in paths:
+    for path in args.files:
         if is_prose(entries := read_words(path)):
             prose += read_lines(path)
         else:
             listed += entries
     if not prose:
         return listed
-    return listed + new_words_in(
-        prose, load_language(language or load_config().language or DEFAULT)
-    )
+    language = args.language or load_config().language or DEFAULT
+    return listed + new_words_in(prose, open_language(language, Profile(args.profile))[0])
 
 
 def _count(words: int) -> str:

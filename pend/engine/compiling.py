@@ -12,6 +12,7 @@ import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 
+from pend.core.errors import PendError
 from pend.core.processes import die_with
 from pend.core.progress import progress_bar
 
@@ -50,17 +51,24 @@ def _compile(language: str, reader: str) -> None:
     gc.set_threshold(200_000)  # the compiler makes objects by the million
     from pend.core.jit_parallel import compile_for
     from pend.engine import teaching
+    from pend.engine.alphabets import READER
     from pend.engine.recognizer import Recognizer
     from pend.motor.movement import smoothed_traces
     from pend.motor.synthesis import write
     from pend.shapes import geometry
+    from pend.text.catalog import DEFAULT
 
     def work() -> None:
         # These need no language, and keep the other cores busy while one is loaded.
         smoothed_traces(write("a"))
         geometry.warm_up()
         with tempfile.TemporaryDirectory() as empty:
-            recognizer = Recognizer(language=language or None, reader=reader or None, profile=empty)
+            try:
+                recognizer = Recognizer(
+                    language=language or None, reader=reader or None, profile=empty
+                )
+            except PendError:  # an alphabet is in the user's profile, but its kernels are the same
+                recognizer = Recognizer(language=DEFAULT, reader=reader or READER, profile=empty)
             recognizer.warm_up()
             teaching.warm_up(recognizer)
 

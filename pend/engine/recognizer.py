@@ -15,6 +15,7 @@ from pend.core.events import Event, Gesture, Word, final_text, final_words
 from pend.core.ink import Ink, mirrored
 from pend.core.protocol import MODES
 from pend.core.settings import load_config
+from pend.engine.alphabets import open_reader
 from pend.engine.gestures import GestureDispatcher
 from pend.engine.notes import NoteReader, OtherInk, TypedText, is_note, typed_on
 from pend.engine.pipeline import Pipeline
@@ -25,12 +26,11 @@ from pend.motor.movement import smoothed_traces
 from pend.pages import in_writing_order
 from pend.profile.store import Profile
 from pend.readers.protocol import Reader, ReaderOptions
-from pend.readers.registry import load_reader
 from pend.shapes import geometry, machine
 from pend.shapes.bindings import NO_GESTURES, Gestures, configured
 from pend.shapes.history import History
 from pend.shapes.symbols import Symbols
-from pend.text.catalog import DEFAULT, load_language
+from pend.text.catalog import DEFAULT
 
 MOST_ALTERNATIVES = 100
 
@@ -84,9 +84,9 @@ class Recognizer:
         words = None if lexicon is None else list(lexicon)
         self._options = ReaderOptions(top, literal, words, alphabet, Path(model) if model else None)
         self._chosen_reader, self._gestures_forced = reader, gestures
-        found = load_language(language or load_config().language or DEFAULT)
+        own, language = Profile(profile), language or load_config().language or DEFAULT
         self._gestures = NO_GESTURES if gestures is False else configured(force=bool(gestures))
-        self.watcher = ProfileWatcher(load_reader(reader, found, self._options), Profile(profile))
+        self.watcher = ProfileWatcher(open_reader(reader, language, self._options, own), own)
 
     @property
     def language(self) -> str:
@@ -107,7 +107,7 @@ class Recognizer:
 
     def with_language(self, language: str) -> "Recognizer":
         return self.with_reader(
-            load_reader(self._chosen_reader, load_language(language), self._options)
+            open_reader(self._chosen_reader, language, self._options, self.watcher.profile)
         )
 
     def with_reader(self, reader: Reader) -> "Recognizer":

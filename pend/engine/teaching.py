@@ -7,6 +7,7 @@ from itertools import groupby
 
 from pend.core.ink import Ink
 from pend.core.lesson import Lesson
+from pend.engine.alphabets import language_for
 from pend.engine.profile_watcher import as_read
 from pend.engine.recognizer import Recognizer
 from pend.motor.movement import smoothed_traces
@@ -14,7 +15,6 @@ from pend.motor.normalize import WriterState
 from pend.motor.synthesis import write
 from pend.profile.store import LONGEST_WORD, Profile
 from pend.readers.protocol import Adaptive, Reader, Segment
-from pend.text.catalog import language_in
 from pend.text.language import Language
 
 _AROUND_WORDS = "\"'“”‘’«»()[],.;:!?"
@@ -33,7 +33,7 @@ def teach(recognizer: Recognizer, lessons: Sequence[Lesson]) -> list[Lesson]:
 def relearn(profile: Profile) -> None:
     """Fine-tunes for each script that has lessons."""
     for script in profile.scripts():
-        if language := language_in(script):
+        if language := language_for(script, profile):
             Recognizer(language=language, profile=profile.folder, gestures=False).watcher.relearn()
 
 

@@ -1,4 +1,4 @@
-"""A profile as JSON Lines: a header, then a line for each lesson, word and symbol."""
+"""A profile as JSON Lines: a header, then a line for each lesson, word, symbol and alphabet."""
 
 import json
 import os
@@ -16,6 +16,7 @@ from pend.core.lesson import Lesson, Mark
 from pend.core.limits import DOCUMENT_BYTES, FILE_BYTES
 from pend.core.output import replacing
 from pend.formats import rows
+from pend.profile.alphabet import OwnAlphabet
 from pend.profile.rows import LAST_DATE
 from pend.profile.salvage import salvage
 from pend.profile.store import Profile, SalvagedProfile, checked_word
@@ -28,6 +29,7 @@ class Imported(NamedTuple):
     lessons: int
     words: int
     symbols: int
+    alphabets: int
     warning: str | None
 
 
@@ -60,6 +62,13 @@ def _entries(profile: Profile) -> Iterator[dict[str, Any]]:
     for symbol in profile.symbols():
         samples = [_row(ink) for ink in symbol.samples]
         yield {"symbol": symbol.name, "text": symbol.text, "action": symbol.action, "ink": samples}
+    for alphabet in profile.alphabets():
+        yield {
+            "alphabet": alphabet.name,
+            "right_to_left": alphabet.right_to_left,
+            "ink": [_row(ink) for ink in alphabet.letters],
+            "words": alphabet.words,
+        }
 
 
 def _crc(entry: dict[str, Any]) -> int:
@@ -97,8 +106,8 @@ def _merge_salvage(profile: Profile, path: Path, data: bytes) -> Imported:
     return Imported(*counts, None if whole else f"that is all that is sound in {path}")
 
 
-def _add(profile: Profile, path: Path, lines: Iterable[bytes]) -> tuple[int, int, int]:
-    lessons, words, symbols = [], [], []
+def _add(profile: Profile, path: Path, lines: Iterable[bytes]) -> tuple[int, int, int, int]:
+    lessons, words, symbols, alphabets = [], [], [], []
     for number, line in enumerate(lines, 2):
         try:
             entry = json.loads(line.strip() or "{}")
@@ -113,6 +122,8 @@ def _add(profile: Profile, path: Path, lines: Iterable[bytes]) -> tuple[int, int
                 words.append(checked_word(entry["word"]))
             elif "symbol" in entry:
                 symbols.append(_symbol(entry))
+            elif "alphabet" in entry:
+                alphabets.append(_alphabet(entry))
         except (PendError, InkFault) as error:
             raise PendError(f"{path}, line {number}: {error}") from None
         except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
@@ -120,8 +131,8 @@ def _add(profile: Profile, path: Path, lines: Iterable[bytes]) -> tuple[int, int
                 f"{path}, line {number}: this line is damaged or cut off, so nothing was "
                 "imported; fix or remove it"
             ) from None
-    profile.add(lessons, words, symbols)
-    return len(lessons), len(words), len(symbols)
+    profile.add(lessons, words, symbols, alphabets)
+    return len(lessons), len(words), len(symbols), len(alphabets)
 
 
 def _header(path: Path, line: bytes) -> dict[str, Any] | None:
@@ -151,6 +162,11 @@ def _symbol(entry: dict[str, Any]) -> Symbol:
     if not samples or not all(any(map(len, ink.traces)) for ink in samples):
         raise ValueError("a symbol without ink")
     return Symbol(entry["symbol"], samples, _text(entry["text"]), entry["action"])
+
+
+def _alphabet(entry: dict[str, Any]) -> OwnAlphabet:
+    letters, words = map(rows.piece, entry["ink"]), (_text(word) or "" for word in entry["words"])
+    return OwnAlphabet(entry["alphabet"], [*letters], [*words], bool(entry["right_to_left"]))
 
 
 def _text(value: Any) -> str | None:

@@ -12,11 +12,13 @@ import numpy as np
 from pend.core.errors import PendError
 from pend.core.ink import Ink
 from pend.core.lesson import Lesson, Mark
+from pend.profile.alphabet import OwnAlphabet
 from pend.shapes.symbol import Symbol
 
 LAST_DATE = 2**37  # some four thousand years from now, and still a date that can be shown
 LESSON = "ink, text, kind, marks, doubt, id, created, script"
 SYMBOL = "name, samples, text, action"
+ALPHABET = "name, right_to_left, labels, letters, words"
 
 
 class Damaged(Exception):
@@ -43,9 +45,26 @@ def symbol_of(name: str, samples: bytes, text: str | None, action: str | None) -
         raise Damaged("a symbol cannot be read") from None
 
 
+def alphabet_of(name: str, rtl: int, labels: str, letters: bytes, words: bytes) -> OwnAlphabet:
+    """Takes the columns `ALPHABET`."""
+    try:
+        pairs = zip(unpacked(letters), labels.split(" "), strict=True)
+        inks = [Ink(ink.traces, label) for ink, label in pairs]
+        return OwnAlphabet(name, inks, zlib.decompress(words).decode().split("\n"), bool(rtl))
+    except (zlib.error, ValueError, TypeError, AttributeError, PendError):
+        raise Damaged("an alphabet cannot be read") from None
+
+
+def alphabet_row(alphabet: OwnAlphabet) -> tuple[str, bool, str, bytes, bytes]:
+    labels = " ".join(ink.text or "" for ink in alphabet.letters)
+    words = zlib.compress("\n".join(alphabet.words).encode())
+    return alphabet.name, alphabet.right_to_left, labels, packed(alphabet.letters), words
+
+
 _READERS: dict[str, tuple[str, Callable[..., object]]] = {
     "lessons": (LESSON, lesson_of),
     "symbols": (SYMBOL, symbol_of),
+    "alphabets": (ALPHABET, alphabet_of),
 }
 """For the tables whose rows can be unreadable although each value has the right type."""
 

@@ -30,6 +30,8 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE TABLE learnt (model TEXT PRIMARY KEY, lessons TEXT NOT NULL, cache TEXT)",
         "INSERT OR IGNORE INTO learnt SELECT 'latin/network/' || model, '[]', NULL FROM models",
         "DROP TABLE models",
+        "CREATE TABLE alphabets (name TEXT PRIMARY KEY, right_to_left INTEGER NOT NULL, "
+        "labels TEXT NOT NULL, letters BLOB NOT NULL, words BLOB NOT NULL)",
         "CREATE TABLE checksums (value BLOB NOT NULL)",
         # Such lessons can now be learnt from.
         "UPDATE lessons SET doubt = NULL "

@@ -1,4 +1,4 @@
-"""One writer's lessons, words and symbols."""
+"""One writer's lessons, words, symbols and alphabets."""
 
 import json
 import threading
@@ -12,9 +12,19 @@ from typing import Any, TypeVar
 from pend.core.errors import PendError
 from pend.core.lesson import Lesson, tidy
 from pend.core.paths import data_dir
+from pend.profile.alphabet import OwnAlphabet, script_of
 from pend.profile.database import Database
 from pend.profile.folder import Notice
-from pend.profile.rows import LESSON, SYMBOL, lesson_of, packed, symbol_of
+from pend.profile.rows import (
+    ALPHABET,
+    LESSON,
+    SYMBOL,
+    alphabet_of,
+    alphabet_row,
+    lesson_of,
+    packed,
+    symbol_of,
+)
 from pend.shapes.symbol import Symbol
 
 T = TypeVar("T")
@@ -91,6 +101,31 @@ class Profile:
         self._file.remove(lambda db: db.execute("DELETE FROM symbols WHERE name = ?", (name,)))
         return True
 
+    def alphabet_names(self) -> list[str]:
+        return [name for (name,) in self._rows("SELECT name FROM alphabets ORDER BY name")]
+
+    def alphabet(self, name: str) -> OwnAlphabet | None:
+        def query(db: Connection) -> OwnAlphabet | None:
+            row = db.execute(f"SELECT {ALPHABET} FROM alphabets WHERE name = ?", (name,)).fetchone()
+            return alphabet_of(*row) if row else None
+
+        return self._read(query, None) if name.isascii() else None
+
+    def alphabets(self) -> list[OwnAlphabet]:
+        return list(filter(None, map(self.alphabet, self.alphabet_names())))
+
+    def remove_alphabet(self, name: str) -> bool:
+        """Also drops the lessons in it."""
+
+        def removal(db: Connection) -> None:
+            rows = db.execute("SELECT id FROM lessons WHERE script = ?", (script_of(name),))
+            _remove_lessons(db, {number for (number,) in rows.fetchall()})
+            db.execute("DELETE FROM alphabets WHERE name = ?", (name,))
+
+        if present := name in self.alphabet_names():
+            self._file.remove(removal)
+        return present
+
     def lessons(self, ids: Iterable[int] | None = None) -> list[Lesson]:
         """All of them or these, oldest first."""
         select = f"SELECT {LESSON} FROM lessons"
@@ -120,6 +155,7 @@ class Profile:
         lessons: Sequence[tuple[Lesson, Iterable[str]]],
         words: Iterable[str] = (),
         symbols: Iterable[Symbol] = (),
+        alphabets: Sequence[OwnAlphabet] = (),
     ) -> list[int]:
         """Keeps all of it or nothing. Each lesson comes with its new words. Returns their ids."""
         taught = [(lesson, [checked_word(w) for w in new]) for lesson, new in lessons]
@@ -129,9 +165,11 @@ class Profile:
             _add_words(db, own, None)
             for symbol in signs:
                 _put_symbol(db, symbol)
+            for row in map(alphabet_row, alphabets):
+                db.execute("INSERT OR REPLACE INTO alphabets VALUES (?, ?, ?, ?, ?)", row)
             return [_put_lesson(db, lesson, new) for lesson, new in taught]
 
-        return self._file.write(change) if taught or own or signs else []
+        return self._file.write(change) if taught or own or signs or alphabets else []
 
     def words_of_lessons(self) -> dict[int, list[str]]:
         found: dict[int, list[str]] = {}

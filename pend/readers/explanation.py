@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from pend.core.arrays import Floats, Indices, Singles
 from pend.core.events import Alternative, Word
 from pend.core.ink import Ink, Trace
@@ -63,3 +65,58 @@ class Explanation:
     def letter_of(self, stroke: int) -> int | None:
         spans = (letter.span for letter in self.letters)
         return next((i for i, s in enumerate(spans) if s.first <= stroke <= s.last), None)
+
+
+class NamedInk(NamedTuple):
+    name: str
+    lines: list[Floats]
+
+
+class FoundLetter(NamedTuple):
+    """Its points, like all of a `WordView`, are level and upright."""
+
+    name: str
+    lines: list[Floats]
+    parts: Sequence[NamedInk] = ()
+    """What a rule found it to be made of."""
+    model: Sequence[Floats] = ()
+    """The sample that it was matched with."""
+    chance: float = 0.0
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        x = np.concatenate(self.lines)[:, 0]
+        return float(x.min()), float(x.max())
+
+    def is_like(self, other: "FoundLetter") -> bool:
+        (a, b), (c, d) = self.reach, other.reach
+        return self.name == other.name and min(b, d) - max(a, c) >= 0.5 * min(b - a, d - c)
+
+
+class Overlay(NamedTuple):
+    """What a reader looks at, to be drawn over the ink."""
+
+    title: str
+    note: str
+    lines: Sequence[Floats] = ()
+    faint: Sequence[Floats] = ()
+    points: Sequence[Floats] = ()
+
+
+class WordView(NamedTuple):
+    traces: list[Floats]
+    level: float
+    """Added to y, it puts the words of a line back in their places."""
+    overlay: Overlay
+    letters: list[FoundLetter]
+    rivals: list[FoundLetter]
+    """The likeliest first."""
+    sequences: list[str]
+    """The best readings with no lexicon."""
+
+
+class LetterExplanation(NamedTuple):
+    """That of a reader that finds whole letters at places."""
+
+    subjects: Sequence[Subject]
+    words: list[WordView]

@@ -17,7 +17,13 @@ from pend.core.jit import kernel
 from pend.core.lesson import Lesson
 from pend.motor.movement import SmoothedTrace
 from pend.motor.normalize import WriterState
-from pend.readers.explanation import AllographSpan, Explanation, MarkProposal, Subject
+from pend.readers.explanation import (
+    AllographSpan,
+    Explanation,
+    LetterExplanation,
+    MarkProposal,
+    Subject,
+)
 from pend.text.context import needs_space
 from pend.text.language import Language
 
@@ -73,6 +79,8 @@ class ReaderOptions:
     lexicon: Sequence[str] | None = None
     alphabet: str | None = None
     model: Path | None = None
+    letters: Sequence[Lesson] = ()
+    """The samples of a user's alphabet, if the language is one."""
 
 
 class Reader(Protocol):
@@ -125,7 +133,7 @@ class Marking(Protocol):
 class Explaining(Protocol):
     def explain(
         self, subjects: Sequence[Subject], around: Sequence[Sequence[Trace]] = ()
-    ) -> Explanation:
+    ) -> Explanation | LetterExplanation:
         """Reads words of one line again. The words `around` them show size and baseline."""
 
 

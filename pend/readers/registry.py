@@ -11,6 +11,10 @@ if TYPE_CHECKING:
 
 READERS = {
     "network": "pend.readers.network.reader",
+    "kohonen": "pend.readers.allographs.reader",
+    "shape-vectors": "pend.readers.shape_vectors.reader",
+    "attention": "pend.readers.attention.reader",
+    "grammar": "pend.readers.grammar.reader",
 }
 """Each module has a function `load(language, options)`."""
 

@@ -6,7 +6,7 @@ of kinds becomes a closure, and any other is refused.
 
 import ast
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
@@ -55,9 +55,11 @@ class Condition:
     """It needs no characteristic points, so it can turn a figure away at almost no cost."""
     bounds: tuple[Bound, ...]
     """What a figure's measures must meet for the grade to pass ½."""
+    tree: ast.expr
+    """For `program`, with `|` in the place of `~`."""
 
 
-def condition(text: str) -> Condition:
+def condition(text: str, attributes: Collection[str] = ATTRIBUTES) -> Condition:
     """Raises ValueError, with the cause, for text that is not a condition."""
     try:
         # `|` binds looser than arithmetic and tighter than a comparison, which is what `~` needs.
@@ -68,8 +70,15 @@ def condition(text: str) -> Condition:
     nodes = list(ast.walk(tree))
     labels = frozenset(ast.unparse(n.value) for n in nodes if isinstance(n, ast.Attribute))
     names = {n.id for n in nodes if isinstance(n, ast.Name)}
+    heads = [n.func for n in nodes if isinstance(n, ast.Call)]
+    heads += [n.value for n in nodes if isinstance(n, ast.Attribute)]
+    bare = {n.id for n in nodes if isinstance(n, ast.Name) and n not in heads}
+    bare -= set(SURROUNDINGS if attributes is ATTRIBUTES else ())
+    for name in sorted(bare | {n.attr for n in nodes if isinstance(n, ast.Attribute)}):
+        if name not in attributes:
+            raise ValueError(f"there is no attribute `{name}`; use one of {', '.join(attributes)}")
     quick = not labels and not names & (ATTRIBUTES.keys() - QUICK_ATTRIBUTES.keys())
-    return Condition(grade, labels, quick, _bounds(tree))
+    return Condition(grade, labels, quick, _bounds(tree), tree)
 
 
 def _bounds(node: ast.expr) -> tuple[Bound, ...]:
@@ -163,6 +172,4 @@ def _number(node: ast.expr) -> Value:
 
 
 def _attribute(name: str) -> Callable[..., float]:
-    if name not in ATTRIBUTES:
-        raise ValueError(f"there is no attribute `{name}`; use one of {', '.join(ATTRIBUTES)}")
-    return ATTRIBUTES[name]
+    return ATTRIBUTES.get(name) or operator.attrgetter(name)

@@ -7,18 +7,19 @@ docs/gestures.md describes the language.
 """
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from pend.core.errors import PendError
 from pend.shapes.conditions import Condition, condition
+from pend.shapes.primitives import ATTRIBUTES
 
 INK, LIFT = TERMINALS = ("ink", "lift")
 """Any piece that the pen draws without leaving the paper, and its way through the air."""
 
 _NAME = r"[a-z][a-z0-9_-]*"
-_HEAD = re.compile(rf"(shape\s+)?({_NAME})\s*=\s*(.+)")
+_HEAD = re.compile(r"(shape\s+)?([^\s=]+)\s*=\s*(.+)")
 _PART = re.compile(rf"(?:([a-z][a-z0-9_]*):)?({_NAME})(\??)")
 
 
@@ -42,6 +43,9 @@ class Grammar:
     rules: Mapping[str, list[Rule]] = field(default_factory=dict)
     shapes: tuple[str, ...] = ()
     """The names that a whole figure can have; the others are only parts."""
+    attributes: Collection[str] = field(default_factory=lambda: ATTRIBUTES)
+    shape_name: str = _NAME
+    """What conditions may speak of, and the pattern of a shape's name. Letters have their own."""
 
     def extended(self, text: str, source: str) -> "Grammar":
         """This grammar with the rules in `text`, which replace any of the same name."""
@@ -53,15 +57,15 @@ class Grammar:
             place = f"{source}, line {number}"
             try:
                 if content and line[0].isspace() and rule:
-                    rule.conditions.append(_condition_of(rule, content))
+                    rule.conditions.append(_condition_of(rule, content, self.attributes))
                 elif content:
-                    is_shape, name, parts = _head(content)
+                    is_shape, name, parts = _head(content, self.shape_name)
                     rule = Rule(parts, place)
                     rules.setdefault(name, []).append(rule)
                     shapes += [name] * is_shape
             except ValueError as error:
                 raise PendError(f"{place}: {error}") from None
-        grammar = Grammar({**self.rules, **rules}, tuple(dict.fromkeys(shapes)))
+        grammar = replace(self, rules={**self.rules, **rules}, shapes=tuple(dict.fromkeys(shapes)))
         for name in rules:
             grammar._check(name, ())
         return grammar
@@ -82,9 +86,13 @@ class Grammar:
                     self._check(part.name, (name, *within))
 
 
-def _head(line: str) -> tuple[bool, str, list[Part]]:
+def _head(line: str, shape_name: str) -> tuple[bool, str, list[Part]]:
     head = _HEAD.fullmatch(line)
-    if not head or head[2] in TERMINALS:
+    if (
+        not head
+        or head[2] in TERMINALS
+        or not re.fullmatch(shape_name if head[1] else _NAME, head[2])
+    ):
         raise ValueError("begin a rule with `name = part part`, and indent its conditions")
     parts = []
     for word in head[3].split():
@@ -97,8 +105,8 @@ def _head(line: str) -> tuple[bool, str, list[Part]]:
     return bool(head[1]), head[2], parts
 
 
-def _condition_of(rule: Rule, line: str) -> Condition:
-    found = condition(line)
+def _condition_of(rule: Rule, line: str, attributes: Collection[str]) -> Condition:
+    found = condition(line, attributes)
     for label in found.labels - {part.label for part in rule.parts}:
         raise ValueError(f"no part has the label `{label}`; write `{label}:name` in the rule")
     return found

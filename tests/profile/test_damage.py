@@ -134,7 +134,7 @@ def test_a_profile_that_was_set_aside_is_named_and_can_be_imported(released):
     aside.write_bytes(b"junk" * 8 + whole[32:])
     [notice] = released.notices()
     assert f"pend profile import {aside}" in notice.message
-    assert merge(released, aside)[::2] == (20, 1)
+    assert merge(released, aside)[:3:2] == (20, 1)
     assert contents(released) == wanted
     assert "import" not in released.notices()[0].message
 
@@ -190,13 +190,13 @@ def test_on_a_full_disk_a_damaged_profile_is_read_and_forgetting_works(original,
 
 
 def test_a_table_that_is_added_later_is_checked_and_salvaged(profile, monkeypatch):
-    more = ("CREATE TABLE alphabets (name TEXT PRIMARY KEY, letters BLOB NOT NULL)",)
+    more = ("CREATE TABLE fonts (name TEXT PRIMARY KEY, letters BLOB NOT NULL)",)
     monkeypatch.setattr(schema, "MIGRATIONS", (*schema.MIGRATIONS, more))
     monkeypatch.setattr(schema, "VERSION", len(schema.MIGRATIONS))
     try:
-        profile._file.write(lambda db: db.execute("INSERT INTO alphabets VALUES ('runes', x'07')"))
+        profile._file.write(lambda db: db.execute("INSERT INTO fonts VALUES ('runes', x'07')"))
         profile.path.write_bytes(profile.path.read_bytes().replace(b"runes", b"ruins"))
-        assert profile._rows("SELECT * FROM alphabets") == [("runes", b"\7")]
+        assert profile._rows("SELECT * FROM fonts") == [("runes", b"\7")]
     finally:
         schema.tables.cache_clear()
         schema._structure_of.cache_clear()

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from pend.apps.explain import panels
+from pend.apps.explain import letter_figure, panels
 from pend.apps.explain.drawing import Box, document, element, text
 from pend.core.errors import PendError
 from pend.core.events import Word
-from pend.core.ink import Ink, Trace
+from pend.core.ink import Ink, Trace, mirrored
 from pend.engine.recognizer import Recognizer
 from pend.readers.explanation import Explanation, Subject
 from pend.readers.protocol import Explaining
@@ -87,7 +87,17 @@ def figure_of(
 ) -> str:
     if not isinstance(reader := recognizer.current_reader(), Explaining):
         raise PendError(f"the reader {recognizer.reader_name} explains nothing; use another")
-    return figure(reader.explain(subjects, around))
+    if right_to_left := recognizer.current_reader().language.script.right_to_left:
+        subjects = [each._replace(traces=_mirrored(each.traces)) for each in subjects]
+        around = [_mirrored(traces) for traces in around]
+    explanation = reader.explain(subjects, around)
+    if isinstance(explanation, Explanation):
+        return figure(explanation)
+    return letter_figure.figure(explanation, recognizer.reader_name, right_to_left)
+
+
+def _mirrored(traces: Sequence[Trace]) -> list[Trace]:
+    return mirrored(Ink(list(traces))).traces
 
 
 def _summary(explanation: Explanation) -> str:

@@ -10,7 +10,7 @@ from pend.apps.explain.drawing import HUES, Box, bar, course_of, dot, element, l
 from pend.core.arrays import Floats, Singles
 from pend.motor.features import LIFTED, LOOP, rebuild
 from pend.motor.resample import RATE_HZ
-from pend.readers.explanation import Explanation, RatedSpan
+from pend.readers.explanation import Explanation, LetterExplanation, RatedSpan
 from pend.readers.kohonen.map import positions
 
 _DOTTED = {"stroke_dasharray": "1 4"}
@@ -107,7 +107,7 @@ def lattice(explanation: Explanation, box: Box) -> Iterator[str]:
         taken[row, first : last + 1] = True
         width = (last + 0.9 - first) * step
         at = Box(box.left + (first + 0.05) * step, box.top + 10 + row * _ROW, width, _ROW - 3)
-        label = f"{name} {_percent(chance)}" if width > 58 else name
+        label = f"{name} {percent(chance)}" if width > 58 else name
         parts = bar(at, colour, opacity=0.1 + 0.3 * chance)
         parts += text(label, at.left + width / 2, at.top + 15, text_anchor="middle")
         return element("g", parts, look="hypothesis")
@@ -120,7 +120,7 @@ def lattice(explanation: Explanation, box: Box) -> Iterator[str]:
             yield drawn(rival, int(free[0]) + 1, "faint")
 
 
-def ranked_words(explanation: Explanation, box: Box) -> Iterator[str]:
+def ranked_words(explanation: Explanation | LetterExplanation, box: Box) -> Iterator[str]:
     width = (box.width + 8) / len(explanation.subjects) - 8
     room = int((width - 44) / 8)
     for column, subject in enumerate(explanation.subjects):
@@ -131,7 +131,7 @@ def ranked_words(explanation: Explanation, box: Box) -> Iterator[str]:
             yield bar(Box(left, top, width, _ROW - 3), "wash")
             yield bar(Box(left, top, width * chance, _ROW - 3), "hue0", opacity=0.25)
             yield text(shortened(word, room), left + 6, top + 15, font_weight=400 if rank else 700)
-            yield text(_percent(chance), left + width - 5, top + 15, "faint", text_anchor="end")
+            yield text(percent(chance), left + width - 5, top + 15, "faint", text_anchor="end")
         literal = f"“{shortened(subject.literal, room)}”"
         note = f"{literal} with no lexicon" if len(literal) + 10 < room else literal
         yield text(note, left + 6, box.top + len(readings) * _ROW + 15, "faint")
@@ -170,5 +170,5 @@ def _speeds(line: Floats) -> Floats:
     return np.append(steps, steps[-1]) if len(steps) else np.zeros(2)
 
 
-def _percent(chance: float) -> str:
+def percent(chance: float) -> str:
     return f"{chance:.0%}" if chance >= 0.005 else "<1%"

@@ -17,9 +17,11 @@ from pend.core.faults import InkFault
 from pend.core.ink import Ink
 from pend.core.lesson import Lesson, tidy
 from pend.core.protocol import Message
+from pend.engine.alphabets import compose
 from pend.formats import rows
 from pend.profile.store import Profile
 from pend.shapes.symbol import Symbol
+from pend.text.catalog import DEFAULT
 
 if TYPE_CHECKING:
     from pend.engine.recognizer import Recognizer
@@ -62,7 +64,7 @@ class Handlers:
     def do_prompts(self, _: Message) -> Message:
         lessons = self._profile().lessons()
         taught = " ".join(each.text for each in lessons if each.kind in ("enrolment", "marks"))
-        prompts = prompts_for(self._daemon.request("status")["language"])
+        prompts = prompts_for(self._daemon.request("status")["language"], self._profile())
         return {"prompts": [{"text": text, "taught": text in taught} for text in prompts]}
 
     def do_languages(self, _: Message) -> Message:
@@ -151,12 +153,33 @@ class Handlers:
         profile.put_symbol(symbol)
         return {"warnings": warnings, **self._tell_daemon()}
 
+    def do_alphabets(self, _: Message) -> Message:
+        shown = [
+            {"name": each.name, "letters": len(each.labels), "words": len(each.words)}
+            | {"drawing": _drawing(each.specimen())}
+            for each in self._profile().alphabets()
+        ]
+        return {"alphabets": shown}
+
+    def do_alphabet(self, call: Message) -> Message:
+        samples = [Ink(_ink(each["strokes"]).traces, each["text"]) for each in call["samples"]]
+        lines = [tidy(line) for line in call["words"].splitlines() if line.strip()]
+        alphabet, notes = compose(call["name"], samples, lines, bool(call["rtl"]))
+        self._profile().add([], alphabets=[alphabet])
+        self._loaded = {}
+        self._daemon.request("language", language=alphabet.name)
+        return {"notes": notes}
+
     def do_forget(self, call: Message) -> Message:
         profile = self._profile()
         if "lesson" in call:
             profile.remove_lessons([call["lesson"]])
         elif "symbol" in call:
             profile.remove_symbol(call["symbol"])
+        elif "alphabet" in call:
+            profile.remove_alphabet(call["alphabet"])
+            if self._daemon.request("status")["language"] == call["alphabet"]:
+                self._daemon.request("language", language=DEFAULT)
         else:
             profile.remove_words([call["word"]])
         return self._tell_daemon()

@@ -2,7 +2,8 @@
 
 import unicodedata
 
-from pend.text.catalog import installed, load_language
+from pend.engine.alphabets import language_file, open_language
+from pend.profile.store import Profile
 from pend.text.language_file import LanguageFile
 
 _COMMON_WORDS = 3000
@@ -77,10 +78,10 @@ _DUTCH = (
 PROMPTS = {"en": _ENGLISH, "de": _GERMAN, "fr": _FRENCH, "nl": _DUTCH}
 
 
-def prompts_for(languages: str) -> tuple[str, ...]:
+def prompts_for(languages: str, profile: Profile) -> tuple[str, ...]:
     """For the main one of `de+en`. Without lines of its own, a language gets its common words."""
-    name = load_language(languages.partition("+")[0]).name
-    return PROMPTS.get(name) or _from_lexicon(LanguageFile.load(installed()[name]))
+    name = open_language(languages.partition("+")[0], profile)[0].name
+    return PROMPTS.get(name) or _from_lexicon(language_file(name, profile))
 
 
 def _from_lexicon(language: LanguageFile) -> tuple[str, ...]:

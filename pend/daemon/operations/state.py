@@ -5,7 +5,8 @@ import asyncio
 from pend.core.protocol import Message
 from pend.daemon.core import Daemon
 from pend.daemon.requests import Request
-from pend.text.catalog import installed
+from pend.engine.alphabets import language_names
+from pend.profile.alphabet import alphabet_in
 
 
 def attach(daemon: Daemon) -> None:
@@ -30,13 +31,16 @@ def attach(daemon: Daemon) -> None:
     async def language(request: Request) -> Message:
         name = request.text("language")
         async with switching:
-            if name != daemon.recognizer.language:
+            # An alphabet may have been made anew under its name.
+            script = daemon.recognizer.watcher.base.language.script.name
+            if name != daemon.recognizer.language or alphabet_in(script):
                 daemon.use(await asyncio.to_thread(daemon.recognizer.with_language, name))
         return daemon.status()
 
     @daemon.operation("languages")
-    def languages(_: Request) -> Message:
-        return {"languages": sorted(installed())}
+    async def languages(_: Request) -> Message:
+        profile = daemon.recognizer.watcher.profile
+        return {"languages": await asyncio.to_thread(language_names, profile)}
 
     @daemon.operation("mode")
     def mode(request: Request) -> Message:

@@ -80,6 +80,17 @@ class Interpretations:
         ]
         return sorted(found, key=lambda hypothesis: -hypothesis.activation)
 
+    @property
+    def kinds(self) -> list[tuple[str, int]]:
+        """Each name with each number of strokes that it was taught with."""
+        return self._kinds
+
+    def evidence(self, features: Singles, cells: Indices, even: float) -> Floats:
+        """First stroke by kind. A stroke that is `even` away from a part adds nothing."""
+        table = (self._cell_starts, self._held, self._parts, self._features)
+        distances = _nearest(_shapes(features), cells, *table, self._part_starts[-1])
+        return _grow(distances, self._part_starts, even, _FLOOR)
+
     def revise(self, lattice: Singles, features: Singles, cells: Indices) -> Singles:
         """The network's lattice with the taught hypotheses mixed in."""
         evidence, activations = self._construct(features, cells, _EVEN)
@@ -91,9 +102,7 @@ class Interpretations:
 
     def _construct(self, features: Singles, cells: Indices, even: float) -> tuple[Floats, Floats]:
         """The evidence and the activation of each kind of allograph, by its first stroke."""
-        table = (self._cell_starts, self._held, self._parts, self._features)
-        distances = _nearest(_shapes(features), cells, *table, self._part_starts[-1])
-        evidence = _grow(distances, self._part_starts, even, _FLOOR) - _PER_ALLOGRAPH
+        evidence = self.evidence(features, cells, even) - _PER_ALLOGRAPH
         return evidence, _compete(_SHARPNESS * evidence, np.diff(self._part_starts))
 
 

@@ -212,7 +212,7 @@ def test_light_and_dark(page):
 def test_every_view_fits_a_small_screen(page):
     page.set_viewport_size({"width": 320, "height": 560})
     page.get_by_role("tab", name="Write").focus()
-    for view in ("enrol", "symbols", "taught", "write"):
+    for view in ("enrol", "symbols", "alphabets", "taught", "write"):
         page.keyboard.press("ArrowRight")
         expect(page.locator(f"#{view}")).to_be_visible()
         for part in ("html", "main"):

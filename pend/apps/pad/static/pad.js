@@ -1,5 +1,6 @@
 // The frame of the page: views, the daemon's state, theme and size.
 
+import { showAlphabets } from "./alphabets.js";
 import { $, action, html, say } from "./dom.js";
 import { showEnrolment } from "./enrol.js";
 import { call, on } from "./link.js";
@@ -8,7 +9,12 @@ import "./sheet.js";
 import { showSymbols } from "./symbols.js";
 import { showTaught } from "./taught.js";
 
-const VIEWS = { enrol: showEnrolment, symbols: showSymbols, taught: showTaught };
+const VIEWS = {
+  enrol: showEnrolment,
+  symbols: showSymbols,
+  alphabets: showAlphabets,
+  taught: showTaught,
+};
 const STATES = {
   starting: "Starting…",
   ready: "Ready",
@@ -75,6 +81,7 @@ on("status", (status) => {
   language = status.language;
   showLanguages().catch(() => {});
 });
+addEventListener("languages", () => showLanguages().catch(() => {}));
 $("#language").onchange = ({ target }) =>
   call("language", { language: target.value }).catch((error) => {
     target.value = language;

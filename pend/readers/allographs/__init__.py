@@ -1,0 +1,1 @@
+"""The reader `kohonen`: Schomaker and Teulings as printed, on the map in `readers.kohonen`."""

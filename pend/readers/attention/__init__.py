@@ -1,0 +1,1 @@
+"""The reader `attention`: a window that moves over the ink until it holds a letter."""

@@ -1,0 +1,1 @@
+"""The reader `grammar`, after Parizeau and Plamondon (1995)."""

@@ -1,0 +1,1 @@
+"""The reader `shape-vectors`, after Rao, "Script recognition" (1994)."""
