@@ -40,8 +40,8 @@
            (eq (current-local-map) (bound-and-true-p read-passwd-map)))))
 
 (defun pend-words--letter-p (character)
-  "Return non-nil if CHARACTER is a letter or a digit."
-  (and character (string-match-p "[[:alnum:]]" (string character))))
+  "Return non-nil if CHARACTER is a letter, a digit or a (non-)joiner."
+  (and character (string-match-p "[[:alnum:]\u200c\u200d]" (string character))))
 
 (defun pend-words-space (position event)
   "Return the space, if any, that belongs at POSITION before the text of EVENT."

@@ -1,10 +1,35 @@
-"""Real ink with a gesture in it, so that a client meets the pipeline's own events."""
+"""What the tests of every client write."""
 
 import numpy as np
 
 from pend.core.ink import Ink
 from pend.shapes.synthetic import cross_out
 from tests.support.daemon import rows_of, words_of
+
+SCRIPTS = "سأل، لماذا؟ می\u200cخواهم؛ آب\u200cها ёжик її ΟΔΟΣ ΐώ"
+
+
+def revise_other_scripts(daemon, holds):
+    """Scripted words, with each letter and joiner on whose deletion programs differ."""
+    asked = daemon.word("سؤال")
+    daemon.word("،", space_before=False)
+    daemon.word("لماذا")
+    daemon.word("؟", space_before=False)
+    want = daemon.word("می\u200cخوانم")
+    daemon.word("؛", space_before=False)
+    water, hedgehog, *_ = daemon.words("آب\u200cها ёжий її ΟΔΟΣ ΐώ")
+    holds("سؤال، لماذا؟ می\u200cخوانم؛ آب\u200cها ёжий її ΟΔΟΣ ΐώ")
+    for old, new in [(hedgehog, "ёжик"), (want, "می\u200cخواهم"), (asked, "سأل")]:
+        daemon.word(new, replaces=[old])
+    holds(SCRIPTS)
+    daemon.gesture("scratch-out", daemon.word("أإآ\u200cئ"))
+    for word, rest in [("لا", "ل"), ("ه\u200c", "ه"), ("بُ", "ب"), ("ΟΣ", "Ο")]:
+        last = daemon.word(word)
+        daemon.gesture("backspace")
+        holds(f"{SCRIPTS} {rest}")
+        daemon.gesture("scratch-out", last)
+    daemon.word("آبها", replaces=[water])
+    holds(SCRIPTS.replace("آب\u200c", "آب"))
 
 
 def write_and_scratch(daemon, ink):

@@ -15,7 +15,7 @@ const slice = (document, start, end) => document.getText(range(document, start, 
 const last = (text) => [...text.slice(-2)].at(-1) ?? "";
 const before = (document, place) => last(slice(document, place - 2, place));
 const after = (document, place) => [...slice(document, place, place + 2)][0] ?? "";
-const isLetter = (character) => /^[\p{L}\p{N}]/u.test(character);
+const isLetter = (character) => /^[\p{L}\p{M}\p{N}\u200c\u200d]/u.test(character);
 
 /** A selection is the user's text, so words go behind it. */
 const place = (editor) => editor.document.offsetAt(editor.selection.end);

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.apps.editors.editors import Emacs, Neovim
-from tests.apps.ink import write_and_scratch
+from tests.apps.ink import revise_other_scripts, write_and_scratch
 from tests.apps.programs import becomes
 from tests.support.daemon import wait_for
 from tests.support.scripted import text_of
@@ -190,6 +190,21 @@ def test_an_edited_word_is_never_deleted(editor, daemon, keys, edited):
     daemon.word("", replaces=[word])
     daemon.word("new", replaces=[word])
     editor.holds(f"{edited} new")
+
+
+@pytest.mark.parametrize("typed", ["م", "\u200cها"])
+def test_a_persian_word_that_the_user_went_on_with_is_never_deleted(editor, daemon, typed):
+    word = daemon.word("کتاب")
+    editor.holds("کتاب")
+    editor.type(typed)
+    daemon.await_context(f"کتاب{typed}")
+    daemon.gesture("scratch-out", word)
+    daemon.word("نو")
+    editor.holds(f"کتاب{typed} نو")
+
+
+def test_arabic_persian_cyrillic_and_greek_are_revised_whole(editor, daemon):
+    revise_other_scripts(daemon, editor.holds)
 
 
 def test_scratching_out_and_bringing_back(editor, daemon):

@@ -10,11 +10,13 @@ from pathlib import Path
 
 import pytest
 
-from tests.apps.ink import write_and_scratch
+from tests.apps.ink import revise_other_scripts, write_and_scratch
 from tests.apps.programs import ROOT, becomes, missing, require, running
 from tests.apps.typing.applications import CHROMIUM_OPTIONS
 from tests.support.daemon import PATIENCE, wait_for
 from tests.support.scripted import text_of
+
+pytestmark = pytest.mark.timeout(400)
 
 SERVER = ROOT / "build/node/node_modules/code-server/lib/vscode/out/server-main.js"
 PACKAGE = ROOT / "build/pend.vsix"
@@ -83,7 +85,7 @@ def started(daemon):
     for each in (folder, user):
         each.mkdir(parents=True)
     (user / "settings.json").write_text(json.dumps(SETTINGS))
-    for name in [*(f"{n}.txt" for n in range(16)), "code.c", ".env", "locked.txt"]:
+    for name in [*(f"{n}.txt" for n in range(20)), "code.c", ".env", "locked.txt"]:
         (folder / name).write_text("#")
     (folder / "dos.txt").write_bytes(b"a\r\nb")
     command = ["node", SERVER, f"--server-data-dir={root}", "--telemetry-level=off"]
@@ -105,7 +107,7 @@ def started(daemon):
         page.goto(f"http://127.0.0.1:{port}/?folder={folder}")
         code = VSCode(page, folder)
         code.shows("pend: connected")
-        code.names = (f"{n}.txt" for n in range(16))
+        code.names = (f"{n}.txt" for n in range(20))
         yield code
         browser.close()
 
@@ -194,6 +196,21 @@ def test_an_edited_word_is_never_deleted(code, daemon, key, edited):
     daemon.gesture("scratch-out", word)
     daemon.word("new", replaces=[word])
     code.holds(f"{edited} new")
+
+
+@pytest.mark.parametrize("typed", ["م", "\u200cها"])
+def test_a_persian_word_that_the_user_went_on_with_is_never_deleted(code, daemon, typed):
+    word = daemon.word("کتاب")
+    code.holds("کتاب")
+    code.type(typed)
+    daemon.await_context(f"کتاب{typed}")
+    daemon.gesture("scratch-out", word)
+    daemon.word("نو")
+    code.holds(f"کتاب{typed} نو")
+
+
+def test_arabic_persian_cyrillic_and_greek_are_revised_whole(code, daemon):
+    revise_other_scripts(daemon, code.holds)
 
 
 def test_gestures(code, daemon):

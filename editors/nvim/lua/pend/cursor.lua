@@ -5,6 +5,9 @@ local api = vim.api
 local M = {}
 
 local CONTEXT_LINES, CONTEXT_CHARACTERS = 3, 200
+-- Arabic letters have no case, and the zero-width non-joiner stands inside Persian words.
+local JOINER = [[\%u200c\|\%u200d]]
+local LETTER = [=[[[:lower:][:upper:][:digit:]]\|[^\x01-\xff]\&\k\|]=] .. JOINER
 local namespace = api.nvim_create_namespace("pend.cursor")
 
 -- In Normal mode the cursor is on a character, not between two, so the place that pend's last
@@ -39,7 +42,7 @@ function M.after(buffer, place)
 end
 
 function M.is_letter(character)
-  return vim.fn.match(character, [=[[[:lower:][:upper:][:digit:]]]=]) == 0
+  return vim.fn.match(character, LETTER) == 0
 end
 
 --- The cursor, or in Normal mode the end of the word that it is on.
@@ -51,7 +54,7 @@ function M.place()
     return rest.place
   end
   local ahead = M.line(0, place[1]):sub(place[2] + 1):gsub("%z", "\n")
-  return { place[1], place[2] + #vim.fn.matchstr(ahead, [[^\k\+\|^.]]) }
+  return { place[1], place[2] + #vim.fn.matchstr(ahead, [[^\%(\k\|]] .. JOINER .. [[\)\+\|^.]]) }
 end
 
 function M.move(place)

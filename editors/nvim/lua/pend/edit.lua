@@ -109,7 +109,8 @@ end
 
 function M.backspace()
   local buffer, stop = api.nvim_get_current_buf(), cursor.place()
-  local gone = cursor.before(buffer, stop)
+  -- One code point, though Vim counts lam and alef, or a letter and its marks, as one character.
+  local gone = cursor.before(buffer, stop):match("[^\128-\191]?[\128-\191]*$")
   local start = { stop[1], stop[2] - #gone }
   if gone == "" and stop[1] == 0 then
     return
