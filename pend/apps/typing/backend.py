@@ -2,25 +2,27 @@
 
 import select
 import time
-import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
 from pend.apps.typing.accessibility import Accessibility, Widget
+from pend.apps.typing.characters import decomposed, has_own_clusters, last_part, one_key_each
 from pend.apps.typing.field import FocusedField, Rectangle, is_terminal
-from pend.apps.typing.keys import Chord
+from pend.apps.typing.keys import BACKSPACE, Chord
 from pend.apps.typing.menu import Menu
 from pend.apps.typing.surroundings import SurroundingText
 
 NO_FIELD = "no text field has the focus"
 OTHER_WINDOW = "the focus went to another window"
+_NOT_ERASED = "the field did not show what Backspace took"
 
 _PROOF_S = 2.0
 _ORDER_S = 0.5
 _DELETION_S = 5.0
 _MOST_AHEAD = 60  # keys; those that wait in an input method would follow the focus
 _POLL_S = 0.005
+_COMPARED = 40  # characters
 _OFFICE, _OFFICE_S = ("libreoffice", "soffice"), 0.03
 
 
@@ -158,9 +160,16 @@ class Backend(ABC):
         """Whether a line break in text stays text. As a key, or in a terminal, it would not."""
         return False
 
+    def could_delete(self, text: str) -> bool:
+        """Whether this field lets pend take exactly `text` back."""
+        if not self.field().can_delete:
+            return False
+        is_watched = self._is_readable() and not self.field().may_be_private
+        return self._is_counted(text) or (is_watched and has_own_clusters(text))
+
     def can_delete(self, text: str) -> bool:
         """Whether `text`, typed last, is sure to stand before the cursor."""
-        if not self.field().can_delete or not (one_key_each(text) or self._deletes_text(text)):
+        if not self.could_delete(text):
             return False
         is_current = self._catch_up(_PROOF_S)
         if not self._is_readable():
@@ -170,6 +179,12 @@ class Backend(ABC):
 
     def edit(self, gone: str, text: str) -> None:
         """Deletes `gone` before the cursor and inserts `text`."""
+        while not self._is_counted(gone):
+            part = last_part(gone)
+            gone = gone.removesuffix(part)
+            self._erase_watching(part)
+            if not (gone or text):
+                return
         for each in self._all_texts():
             each.expect_edit(gone, text)
         try:
@@ -184,8 +199,41 @@ class Backend(ABC):
         for each in self._all_texts():
             each.expect_key()
         self._press(chord)
-        self._catch_up(_ORDER_S)
+        if not self._catch_up(_ORDER_S):
+            self._pause_for_office()
         self.look()
+
+    def _is_counted(self, text: str) -> bool:
+        """Whether it is known beforehand what deletes `text`."""
+        in_terminal = self.field().purpose == "terminal"
+        return one_key_each(text, in_terminal) or (self._deletes_text(text) and not in_terminal)
+
+    def _erase_watching(self, part: str) -> None:
+        """Deletes it key by key if need be, and reads after each what is left of it."""
+        if one_key_each(part):
+            self.edit(part, "")
+            self._shown_before()
+            return
+        left = decomposed(part)
+        kept = self._shown_before()[: -len(left)][-_COMPARED:]
+        while left:
+            for each in self._all_texts():
+                each.expect_key()
+            self._press(Chord(BACKSPACE))
+            shown = self._shown_before()
+            ends = (end for end in reversed(range(len(left))) if shown.endswith(kept + left[:end]))
+            if (end := next(ends, None)) is None:
+                self._on_move()
+                raise Undeliverable(_NOT_ERASED)
+            left = left[:end]
+
+    def _shown_before(self) -> str:
+        """The text before the cursor, decomposed, once the field has shown all edits."""
+        before = self.before() if self._catch_up(_DELETION_S) else None
+        if before is None or self._has_moved():
+            self._on_move()
+            raise Undeliverable(_NOT_ERASED)
+        return decomposed(before)
 
     def _purpose(self) -> str | None:
         return self._widget.purpose
@@ -235,12 +283,16 @@ class Backend(ABC):
         return True
 
     def _await_deletion(self, text: str) -> None:
-        """Text that follows Backspace may overtake it. LibreOffice even puts the key off."""
-        if text and not self._catch_up(_DELETION_S, but=len(text)) and not self._is_readable():
-            is_office = any(name in (self._app() or "").lower() for name in _OFFICE)
-            self._pause_for_program(_OFFICE_S if is_office else 0.0)
-        if any(isinstance(action, Left) for action in self._inputs):
+        """Text that follows Backspace may overtake it: this `text`, or that of the next edit."""
+        if not self._catch_up(_DELETION_S, but=len(text)):
+            self._pause_for_office()
+        if text and any(isinstance(action, Left) for action in self._inputs):
             raise Undeliverable(OTHER_WINDOW)
+
+    def _pause_for_office(self) -> None:
+        """LibreOffice puts keys that are not text off until it is idle."""
+        if any(name in (self._app() or "").lower() for name in _OFFICE):
+            self._pause_for_program(_OFFICE_S)
 
     def _pause_for_program(self, seconds: float) -> None:
         self._wait(lambda: False, seconds)
@@ -283,11 +335,3 @@ class Backend(ABC):
             if (left := end - time.monotonic()) <= 0:
                 return False
             select.select(self.filenos(), [], [], left)
-
-
-def one_key_each(text: str) -> bool:
-    """Whether Backspace takes one character at a time. Programs differ on marks and emoji."""
-    return all(
-        ord(character) < 0x1F000 and unicodedata.category(character)[0] not in "MC"
-        for character in text.replace("\n", "").replace("\t", "")
-    )

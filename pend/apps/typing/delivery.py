@@ -114,9 +114,18 @@ class Delivery:
             self._editor.act(gesture, chord)
         else:
             self._editor.on_key_withheld(name)
-            if name not in actions and name in self._settings.actions:
-                cure = "press the key yourself, or allow it in `[[type.app]]`"
-                self._report(f"the gesture {name} presses no key in a terminal", cure)
+            if name not in actions:
+                self._report_idle(gesture)
+
+    def _report_idle(self, gesture: Message) -> None:
+        name = gesture["name"]
+        if name in self._settings.actions:
+            cure = "press the key yourself, or allow it in `[[type.app]]`"
+            self._report(f"the gesture {name} presses no key in a terminal", cure)
+        elif name != "scratch-out":
+            self._report(f"the action {name} has no key", "set one, or false, in `[type.actions]`")
+        elif gesture.get("shape") != "eraser":  # people go on rubbing after a word has gone
+            self._report("there was no handwritten word to scratch out", _BY_HAND)
 
     def _obstacle(self, event: Message) -> str | None:
         if event["seq"] <= self._stray_until:

@@ -1,7 +1,11 @@
 """Keys as keysyms, the names that X11, Wayland and IBus share and that no layout changes."""
 
+import contextlib
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
+
+from pend.apps.typing.characters import JOINERS
+from pend.apps.typing.xkb import xkb
 
 BACKSPACE, TAB, RETURN, ESCAPE = 0xFF08, 0xFF09, 0xFF0D, 0xFF1B
 UP, DOWN, KEYPAD_ENTER = 0xFF52, 0xFF54, 0xFF8D
@@ -45,14 +49,18 @@ def keysym_of(character: str) -> int:
 
 
 def character_of(keysym: int) -> str:
-    """The printable character of a Latin-1 or Unicode keysym, or else ""."""
+    """The character that a key adds to a text, or else ""."""
     code = keysym if keysym < 0x100 else keysym - _UNICODE
-    return chr(code) if 0 <= code <= 0x10FFFF and chr(code).isprintable() else ""
+    if code < 0:  # Arabic, Cyrillic and Greek layouts have keysyms that are older than Unicode
+        with contextlib.suppress(OSError):
+            code = xkb().xkb_keysym_to_utf32(keysym)
+    character = chr(code) if 0 <= code <= 0x10FFFF else ""
+    return character if character.isprintable() or character in JOINERS else ""
 
 
 def continues_word(keysym: int, modifiers: int) -> bool:
     """Whether a word after this key needs a space."""
-    return character_of(keysym) not in " ([{" and not modifiers & COMMAND_MODIFIERS
+    return character_of(keysym) not in " ([{" + JOINERS and not modifiers & COMMAND_MODIFIERS
 
 
 def is_modifier(keysym: int) -> bool:

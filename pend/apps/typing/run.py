@@ -6,6 +6,7 @@ Text can only be changed from the cursor backward, so these are the words that c
 from dataclasses import dataclass, replace
 from os.path import commonprefix
 
+from pend.apps.typing.characters import cluster_start
 from pend.core.protocol import Message
 
 _MOST = 200
@@ -32,6 +33,7 @@ class Run:
         """What to delete before the cursor, and what to type."""
         old, new = self.text(), other.text()
         same = len(commonprefix([old, new]))  # noqa: RUF071
+        same = max(cluster_start(old, same), min(same, len(self.before)))
         return old[same:], new[same:]
 
     def applying(self, event: Message) -> "Run":

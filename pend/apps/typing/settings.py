@@ -40,14 +40,14 @@ class TypingSettings:
     revise: bool
     doubt: float
     accessibility: bool
-    actions: dict[str, Chord]
+    actions: _Actions
     apps: tuple[tuple[TypedApp, _Actions], ...]
 
     def of(self, field: FocusedField) -> FieldSettings:
         """Applies the `[[type.app]]` tables that match, the later over the earlier."""
         barred = _NOT_IN_TERMINALS if field.may_be_terminal else ()
         chosen = FieldSettings(
-            {name: key for name, key in self.actions.items() if name not in barred},
+            {name: key for name, key in self.actions.items() if not (key and name in barred)},
             mode=MODES.get(field.purpose or ""),
             learn=None if field.may_be_private else True,
         )
@@ -65,8 +65,7 @@ def load_settings() -> TypingSettings:
         (app, _actions(app.actions, ("type", "app", index, "actions")))
         for index, app in enumerate(table.app)
     )
-    listed = _actions(_ACTIONS | table.actions, ("type", "actions"))
-    actions = {name: chord for name, chord in listed.items() if chord}
+    actions = _actions(_ACTIONS | table.actions, ("type", "actions"))
     key = _chord(table.key, ("type", "key"))
     return TypingSettings(
         table.way, key, table.revise, table.doubt, table.accessibility, actions, apps

@@ -135,4 +135,4 @@ def _overlap(one: str, other: str) -> bool:
 
 @lru_cache(2 * _MOST_EXPECTED)
 def _plain(text: str) -> str:
-    return text.translate(_TYPOGRAPHY).lower()
+    return text.translate(_TYPOGRAPHY).lower().replace("ς", "σ")  # which depends on the rest

@@ -239,7 +239,7 @@ class Typist:
             self._unsettled = event["id"]
         if event["type"] == "gesture":
             self._on_gesture(event)
-        elif self._holds_words() or self._held.words:
+        elif self._holds(event["text"]) or self._held.words:
             self._held.add(event)
             self._release_soon()
         else:
@@ -255,8 +255,9 @@ class Typist:
             self._delivery.perform(rest)
             self._after(_LOOK_DELAY_S, self._update)  # a key may lead to another field
 
-    def _holds_words(self) -> bool:
-        return self._delivery.here().hold or not (self._field.can_delete and self._settings.revise)
+    def _holds(self, text: str) -> bool:
+        revisable = self._settings.revise and self._backend.could_delete(CONTROLS.sub(" ", text))
+        return self._delivery.here().hold or not revisable
 
     def _release_soon(self) -> None:
         if self._held.words and self._release not in self._timers:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from rapidfuzz.distance import Levenshtein
 
 from pend.apps.playback import play
+from tests.apps.ink import SCRIPTS, revise_other_scripts
 from tests.apps.programs import ROOT, becomes
 from tests.apps.typing import applications as apps
 from tests.apps.typing import sessions
@@ -42,6 +43,8 @@ class Result(NamedTuple):
     expected: str
     arrived: str
     delays_ms: list[float]
+    other_scripts: bool | None = None
+    """Whether they arrived right too; None if they were not tried."""
 
     @property
     def differing(self):
@@ -62,28 +65,62 @@ def measure(application, lines, speed, read):
     return Result(application.desktop.name, can_delete, text, arrived, delays)
 
 
+def type_other_scripts(application, can_delete):
+    """Scripted Arabic, Persian, Cyrillic and Greek words, revised where pend can do that."""
+    daemon, before = application.desktop.daemon, application.text()
+    if can_delete and not application.is_terminal:
+        revise_other_scripts(daemon, lambda text: application.holds(f"{before} {text}"))
+    else:
+        daemon.words(SCRIPTS)
+        application.holds(f"{before} {SCRIPTS}")
+
+
 def save(desktop, application, speed, result):
+    """`result` is None for a run that broke off."""
     RESULTS.mkdir(parents=True, exist_ok=True)
     _file(desktop, application, speed).write_text(json.dumps(result))
 
 
 def markdown():
-    yield "| Desktop | Application | Through | Deletes | Writing speed | Full speed | Delay, ms |"
-    yield "|---|---|---|---|---|---|---|"
-    for desktop, applications in ROWS.items():
-        for application in applications:
-            files = [_file(desktop, application, speed) for speed in SPEEDS]
-            slow, fast = (f.exists() and Result(*json.loads(f.read_text())) for f in files)
-            if not (some := slow or fast):
-                continue
-            wrong = [each.differing if each else "not run" for each in (slow, fast)]
-            delays = ""
-            if slow and len(slow.delays_ms) > 1:
-                quantiles = statistics.quantiles(slow.delays_ms, n=20)
-                delays = f"{quantiles[9]:.0f} / {quantiles[18]:.0f}"
-            backend = some.backend.removeprefix("the RemoteDesktop ")
-            cells = [desktop.title, application.name, backend, "yes" if some.can_delete else "no"]
-            yield "| " + " | ".join(map(str, [*cells, *wrong, delays])) + " |"
+    """In each cell, the characters that differ at writing speed and at full speed."""
+    yield _row("", *(desktop.title for desktop in ROWS))
+    yield "|---" * (len(ROWS) + 1) + "|"
+    for application in dict.fromkeys(each for row in ROWS.values() for each in row):
+        cells = (
+            _cell(desktop, application) * (application in row) for desktop, row in ROWS.items()
+        )
+        yield _row(application.name, *cells)
+    yield ""
+    yield _row("At writing speed", "Words", "Median delay, ms", "95th percentile, ms")
+    yield "|---" * 4 + "|"
+    for desktop, row in ROWS.items():
+        for application in row:
+            result = _load(desktop, application, "writing")
+            if result and len(delays := result.delays_ms) > 1:
+                quantiles = statistics.quantiles(delays, n=20)
+                name = f"{desktop.title}: {application.name}"
+                yield _row(name, len(delays), round(quantiles[9]), round(quantiles[18]))
+
+
+def _row(*cells):
+    return "| " + " | ".join(map(str, cells)) + " |"
+
+
+def _cell(desktop, application):
+    results = {speed: _load(desktop, application, speed) for speed in SPEEDS}
+    counts = (
+        str(result.differing) if result else "fails" if result is None else "–"
+        for result in results.values()
+    )
+    holds = any(result and not result.can_delete for result in results.values())
+    garbles = any(result and result.other_scripts is False for result in results.values())
+    return " / ".join(counts) + " h" * holds + " s" * garbles
+
+
+def _load(desktop, application, speed):
+    """False if it was not run."""
+    file = _file(desktop, application, speed)
+    return file.exists() and (saved := json.loads(file.read_text())) and Result(*saved)
 
 
 def _file(desktop, application, speed):

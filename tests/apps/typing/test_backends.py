@@ -74,4 +74,4 @@ def test_actions_can_be_added_and_switched_off(home):
     file.write_text('[type.actions]\nsave = false\nbold = "Ctrl+B"\nfull = "F11"\n')
     actions = load_settings().actions
     assert (actions["bold"], actions["full"]) == ((ord("b"), 4), (0xFFC8, 0))
-    assert "save" not in actions
+    assert actions["save"] is None

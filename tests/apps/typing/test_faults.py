@@ -77,6 +77,10 @@ class TestX11:
             text = write(writer, "pay")
             daemon.word("4:56", replaces=[daemon.word("1:54")])
             writer.holds(f"{text} 4:56")
+            for _ in range(3):
+                daemon.gesture("scratch-out", daemon.word("gone"))
+                daemon.word("stays")
+            writer.holds(f"{text} 4:56 stays stays stays")
 
     def test_words_stay_out_of_a_window_that_they_were_not_written_for(self, desktop, daemon):
         with apps.Qt5(desktop) as first:
@@ -189,6 +193,13 @@ class TestX11:
             daemon.gesture("scratch-out", word)
             editor.holds("")
             assert desktop.note() == ""
+
+    def test_a_gesture_that_does_nothing_is_reported(self, desktop, daemon):
+        with apps.Gtk3(desktop):
+            daemon.gesture("scratch-out")
+            complains(desktop, "there was no handwritten word to scratch out")
+            daemon.gesture("bold")
+            complains(desktop, "the action bold has no key")
 
     def test_the_doctor_sees_a_typist_that_was_started_by_hand(self, desktop):
         doctor = subprocess.run([*PEND, "doctor"], env=desktop.env, capture_output=True, text=True)

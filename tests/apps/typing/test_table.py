@@ -11,7 +11,7 @@ from tests.apps.typing import table
 from tests.support.ink import benchmark
 
 pytestmark = [
-    pytest.mark.skipif(not os.environ.get("PEND_DESKTOPS"), reason="run `make desktops`"),
+    pytest.mark.skipif(not os.environ.get("PEND_DESKTOPS"), reason="slow; run `make desktops`"),
     pytest.mark.timeout(1200),
 ]
 
@@ -42,8 +42,13 @@ def read(lines, tmp_path_factory):
 @pytest.mark.parametrize("speed", table.SPEEDS)
 @pytest.mark.parametrize(("kind", "program"), ROWS)
 def test_the_text_is_that_of_recognize(daemon, lines, read, kind, program, speed):
+    table.save(kind, program, speed, None)
     with kind(daemon) as desktop, program(desktop) as application:
         result = table.measure(application, lines, table.SPEEDS[speed], read)
+        if speed == "full":
+            table.save(kind, program, speed, result._replace(other_scripts=False))
+            table.type_other_scripts(application, result.can_delete)
+            result = result._replace(other_scripts=True)
     table.save(kind, program, speed, result)
     if result.can_delete or result.differing > 0.02 * len(result.expected):
         assert result.arrived == result.expected

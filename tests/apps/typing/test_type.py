@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from tests.apps.ink import write_and_scratch
+from tests.apps.ink import revise_other_scripts, write_and_scratch
 from tests.apps.programs import becomes, missing, require, running
 from tests.apps.typing.desktops import X11, AccessibleX11, Gnome, IBus, Wayland
 from tests.support.daemon import PEND, wait_for
@@ -191,6 +191,9 @@ class Readable(EveryWay):
         daemon.word("nëw", replaces=[word])
         desktop.holds("ééé nëw xyz")
 
+    def test_arabic_persian_cyrillic_and_greek_are_revised_whole(self, desktop, daemon):
+        revise_other_scripts(daemon, desktop.holds)
+
     def test_a_new_line_can_be_undone(self, desktop, daemon):
         daemon.word("one")
         line = daemon.gesture("newline")
@@ -298,6 +301,30 @@ class TestX11(EveryWay):
             assert not daemon.heard("correct")
         finally:
             desktop.run("setxkbmap", "us")
+
+    @pytest.mark.parametrize(("layout", "typed"), [("ru", "фы"), ("gr", "ασ"), ("ara", "شس")])
+    def test_the_keys_of_other_scripts_are_letters(self, desktop, daemon, layout, typed):
+        desktop.run("setxkbmap", f"{layout},us")
+        try:
+            desktop.keys("38")
+            desktop.holds(typed[0])
+            daemon.word("one", "once")
+            desktop.holds(f"{typed[0]} one")
+            desktop.keys("37+64+33")  # the codes of Ctrl+Alt+P
+            wait_for(lambda: "once" in desktop.menu())
+            desktop.keys("38", "39", "Return")
+            desktop.holds(f"{typed[0]} {typed}")
+            desktop.keys("Escape")
+            becomes(desktop.menu, "")
+        finally:
+            desktop.run("setxkbmap", "us")
+
+    def test_a_word_that_could_not_be_erased_exactly_is_held(self, desktop, daemon):
+        first = daemon.word("سؤال", settled=False)
+        wait_for(desktop.ghost)
+        desktop.holds("")
+        daemon.word("می\u200cروم", replaces=[first])
+        desktop.holds("می\u200cروم")
 
     def test_a_line_break_in_text_is_no_key(self, desktop, daemon):
         daemon.word("ls\nrm", symbol="two-lines")

@@ -198,10 +198,9 @@ class X11(Backend):
         self._keyboard.type(keysyms, modifiers, check)
 
     def _pause_for_program(self, seconds: float) -> None:
-        if seconds:
-            self._wait_for_program()
-            super()._pause_for_program(seconds)
-            self._wait_for_program()
+        self._wait_for_program()
+        super()._pause_for_program(seconds)
+        self._wait_for_program()
 
     def _check_focus(self) -> None:
         previous, self._window = self._window, focused_window(self._display)

@@ -5,6 +5,7 @@ from typing import Any
 from Xlib import X
 
 from pend.apps.typing.field import Rectangle
+from pend.apps.typing.x11.bidi import visual
 
 _FONTS = [
     "-misc-fixed-medium-r-normal--20-*-iso10646-1",
@@ -35,7 +36,8 @@ class Popup:
         self._baseline = 0
 
     def show(self, text: str, over: Any, cursor: Rectangle | None) -> None:
-        self._text = [min(ord(character), 0xFFFD) for character in text[:_MOST_CHARACTERS]]
+        drawn = visual(text[:_MOST_CHARACTERS]) or " "
+        self._text = [min(ord(character), 0xFFFD) for character in drawn]
         size = self._font.query_text_extents(self._text)
         self._baseline = _MARGIN + size.font_ascent
         width = size.overall_width + 2 * _MARGIN
