@@ -59,6 +59,10 @@ class Undeliverable(Exception):
     """The text or key cannot be sent. The message says why, and quotes none of it."""
 
 
+class Interrupted(Undeliverable):
+    """A part of the edit may have been made."""
+
+
 class Backend(ABC):
     """A connection to the desktop. It raises `ConnectionError` once that is gone."""
 
@@ -156,6 +160,10 @@ class Backend(ABC):
         """The text before the cursor at the last `look`, without the edits under way."""
         return self._widget.around.before if self._widget.around else None
 
+    def forget_edits(self) -> None:
+        """The edits under way will never show."""
+        self._on_move()
+
     def takes_lines(self) -> bool:
         """Whether a line break in text stays text. As a key, or in a terminal, it would not."""
         return False
@@ -224,7 +232,7 @@ class Backend(ABC):
             ends = (end for end in reversed(range(len(left))) if shown.endswith(kept + left[:end]))
             if (end := next(ends, None)) is None:
                 self._on_move()
-                raise Undeliverable(_NOT_ERASED)
+                raise Interrupted(_NOT_ERASED)
             left = left[:end]
 
     def _shown_before(self) -> str:
@@ -232,7 +240,7 @@ class Backend(ABC):
         before = self.before() if self._catch_up(_DELETION_S) else None
         if before is None or self._has_moved():
             self._on_move()
-            raise Undeliverable(_NOT_ERASED)
+            raise Interrupted(_NOT_ERASED)
         return decomposed(before)
 
     def _purpose(self) -> str | None:
@@ -287,7 +295,7 @@ class Backend(ABC):
         if not self._catch_up(_DELETION_S, but=len(text)):
             self._pause_for_office()
         if text and any(isinstance(action, Left) for action in self._inputs):
-            raise Undeliverable(OTHER_WINDOW)
+            raise Interrupted(OTHER_WINDOW)
 
     def _pause_for_office(self) -> None:
         """LibreOffice puts keys that are not text off until it is idle."""

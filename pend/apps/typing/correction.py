@@ -1,10 +1,9 @@
 """The menu by which the user corrects the last word, and what is learnt from that."""
 
-import contextlib
 from collections.abc import Callable
 
-from pend.apps.typing.backend import Backend, Undeliverable
-from pend.apps.typing.delivery import Report
+from pend.apps.typing.backend import Backend
+from pend.apps.typing.delivery import Delivery, Report
 from pend.apps.typing.editor import FieldEditor
 from pend.apps.typing.menu import Menu, Question
 from pend.core.protocol import Message
@@ -17,10 +16,12 @@ class Correction:
         self,
         backend: Backend,
         editor: FieldEditor,
+        delivery: Delivery,
         teach: Callable[[Message], None],
         report: Report,
     ) -> None:
-        self._backend, self._editor, self._teach, self._report = backend, editor, teach, report
+        self._backend, self._editor, self._delivery = backend, editor, delivery
+        self._teach, self._report = teach, report
         self._menu: Menu | None = None
         self._word: Message = {}
 
@@ -57,14 +58,12 @@ class Correction:
 
     def apply(self, text: str, learn: bool | None) -> None:
         right = self._word | {"text": text, "replaces": [self._word["id"]]}
-        with contextlib.suppress(Undeliverable):
-            if self._editor.revise(right):
-                if learn is None:
-                    self._show(Question(_QUESTION), right)
-                elif learn:
-                    self._teach(right)
-                return
-        self._report("the word is no longer before the cursor", "change it by hand")
+        if not self._delivery.replace(right):
+            self._report("the word is no longer before the cursor", "change it by hand")
+        elif learn is None:
+            self._show(Question(_QUESTION), right)
+        elif learn:
+            self._teach(right)
 
     def close(self) -> None:
         self._menu = None

@@ -1,9 +1,9 @@
 """Carries out words and gestures in the focused field, and keeps those that would go astray."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from pend.apps.typing.backend import OTHER_WINDOW, Backend, Undeliverable
+from pend.apps.typing.backend import OTHER_WINDOW, Backend, Interrupted, Undeliverable
 from pend.apps.typing.editor import WRITTEN_BY, FieldEditor
 from pend.apps.typing.run import Run
 from pend.apps.typing.settings import FieldSettings, TypingSettings
@@ -39,10 +39,13 @@ class Delivery:
         self._stray_until, self._strays_are_private = until_seq, private
 
     def revise(self, word: Message) -> bool:
-        if word["replaces"] and not self._obstacle(word):
-            with contextlib.suppress(Undeliverable):
-                return self._editor.revise(word)
-        return False
+        return bool(word["replaces"]) and not self._obstacle(word) and self.replace(word)
+
+    def replace(self, word: Message) -> bool:
+        """Whether the word has taken the place of those that it names, or is kept."""
+        with contextlib.suppress(Undeliverable), self._deleting():
+            return self._editor.revise(word)
+        return self.kept.has([word["id"]])
 
     def add(self, word: Message, forced: bool = False) -> None:
         if self.kept.has(word["replaces"]):
@@ -62,10 +65,9 @@ class Delivery:
                 self.kept = self.kept.applying(gesture | {"text": ""})
             elif obstacle := self._obstacle(gesture):
                 raise Undeliverable(obstacle)
-            elif not gesture["replaces"]:
-                self._act(gesture)
-            elif not self._editor.remove(gesture):
-                self._report("a word could not be deleted there", _BY_HAND)
+            else:
+                with self._deleting():
+                    self._act(gesture)
         except Undeliverable as error:
             self._editor.on_key_withheld(name)
             if name in _TEXT_OF and not gesture["replaces"] and self.kept.words:
@@ -90,17 +92,32 @@ class Delivery:
         """A field that is full or locked takes text in silence."""
         unproven, self._unproven = self._unproven, None
         if unproven and self._backend.seen() == unproven[0]:
-            self._editor.run = Run(unproven[0])
+            self._backend.forget_edits()
             for word in unproven[1]:
                 self._keep(word, "the field did not take it")
 
+    @contextlib.contextmanager
+    def _deleting(self) -> Iterator[None]:
+        """Keeps the words that were erased on the way to another, and did not come back."""
+        text, private = self._editor.run.text(), self._backend.field().is_private
+        self._editor.erased = ()
+        try:
+            yield
+        except Interrupted as error:
+            for word in self._editor.erased:
+                self._keep(word, str(error), private)
+            raise
+        if not self._editor.run.text().startswith(text):
+            self._unproven = None  # they had arrived, though the field may look as it did before
+
     def _send(self, word: Message) -> None:
         seen, run = self._backend.seen(), self._editor.run
+        private = self._backend.field().is_private  # the focus may leave meanwhile
         try:
             if not self._editor.add(word):
                 self._report(_UNREVISED, _BY_HAND)
         except Undeliverable as error:
-            self._keep(word, str(error))
+            self._keep(word, str(error), private)
             return
         if seen is not None and self._editor.run.text() != run.text():
             earlier = self._unproven[1] if self._unproven and self._unproven[0] == seen else []
@@ -108,7 +125,10 @@ class Delivery:
 
     def _act(self, gesture: Message) -> None:
         name, actions = gesture["name"], self.here().actions
-        if name == "space":
+        if gesture["replaces"]:
+            if not self._editor.remove(gesture):
+                self._report("a word could not be deleted there", _BY_HAND)
+        elif name == "space":
             self._editor.add_space(gesture)
         elif chord := actions.get(name):
             self._editor.act(gesture, chord)
@@ -132,11 +152,11 @@ class Delivery:
             return OTHER_WINDOW
         return "pend is off in this program" if self.here().off else self._backend.obstacle()
 
-    def _keep(self, word: Message, obstacle: str) -> None:
+    def _keep(self, word: Message, obstacle: str, private: bool = False) -> None:
         if not word["text"]:
             return
         is_stray = word["seq"] <= self._stray_until
-        if self._strays_are_private if is_stray else self._backend.field().is_private:
+        if private or (self._strays_are_private if is_stray else self._backend.field().is_private):
             self._report(f"a password was not typed: {obstacle}", "write it again")
         else:
             self.kept = self.kept.adding(word).bounded()

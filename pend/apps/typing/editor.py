@@ -3,7 +3,7 @@
 import re
 
 from pend.apps.typing import keys
-from pend.apps.typing.backend import Backend, Moved
+from pend.apps.typing.backend import Backend, Interrupted, Moved
 from pend.apps.typing.keys import Chord
 from pend.apps.typing.rereading import Rest, TypedInk
 from pend.apps.typing.run import Run
@@ -31,6 +31,8 @@ class FieldEditor:
         self._line: int | None = None
         """The gesture that began the run's line, in a field that reports only that line."""
         self._typed = TypedInk()
+        self.erased: tuple[Message, ...] = ()
+        """The words that an interrupted change had yet to type again."""
 
     def on_move(self, move: Moved) -> None:
         before = self._backend.before()
@@ -85,7 +87,8 @@ class FieldEditor:
         if not word["text"]:
             return not word["replaces"]
         if rest := self._typed.rest(word, at_cursor=bool(self.run.words)):
-            self._change(self.run.adding({"id": None, "type": "rest", "text": rest.text}))
+            rest_word = {"id": None, "seq": word["seq"], "type": "rest", "text": rest.text}
+            self._change(self.run.adding(rest_word))
             return rest.is_right
         word = word | {"replaces": []}
         if not self._change(self.run.applying(word)):
@@ -147,7 +150,11 @@ class FieldEditor:
             return False  # only a key could bring that line break back
         if gone and not self.can_delete(gone):
             return False
-        if gone or text:
-            self._backend.edit(gone, text)
+        try:
+            if gone or text:
+                self._backend.edit(gone, text)
+        except Interrupted:
+            self.erased = run.words_in_last(len(text)) if gone else ()
+            raise
         self.run = run.bounded()
         return True

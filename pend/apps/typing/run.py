@@ -67,6 +67,12 @@ class Run:
     def bounded(self) -> "Run":
         return self.closed(_MOST)
 
+    def words_in_last(self, characters: int) -> tuple[Message, ...]:
+        """The words that have a part in so many characters at the end."""
+        start = len(self.text()) - characters
+        ends = (len(Run(self.before, self.words[: i + 1]).text()) for i in range(len(self.words)))
+        return tuple(word for word, end in zip(self.words, ends, strict=True) if end > start)
+
     def last_word(self) -> Message | None:
         return next((w for w in reversed(self.words) if w["type"] == "word" and w["text"]), None)
 

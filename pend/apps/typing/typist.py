@@ -32,7 +32,9 @@ class Typist:
         self._client, self._backend, self._settings = client, backend, settings
         self._editor = FieldEditor(backend, settings.revise)
         self._delivery = Delivery(backend, self._editor, settings, self._report)
-        self._correction = Correction(backend, self._editor, self._teach, self._report)
+        self._correction = Correction(
+            backend, self._editor, self._delivery, self._teach, self._report
+        )
         self._held = HeldWords()
         self._notices = Notices()
         self._state = State()

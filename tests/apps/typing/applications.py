@@ -13,6 +13,7 @@ from tests.apps.typing.desktops import SYSTEM_PYTHON
 from tests.support.daemon import PATIENCE, wait_for
 
 PROGRAMS = Path(__file__).with_name("programs")
+LONGEST_LINE = 20_000
 
 PAGE = b"""<!doctype html><meta charset=utf-8><title>page</title>
 <textarea autofocus spellcheck=false style="width:95vw;height:80vh"></textarea><br>
@@ -103,10 +104,18 @@ class Application(contextlib.ExitStack):
         return [json.loads(line) for line in self.log.read_text().split("\n")[:-1]]
 
     def text(self):
-        return json.loads(self.log.read_text().split("\n")[-2])[1]
+        with self.log.open("rb") as log:
+            log.seek(max(0, self.log.stat().st_size - LONGEST_LINE))
+            return json.loads(log.read().rsplit(b"\n", 2)[-2])[1]
 
     def holds(self, text):
-        becomes(self.text, text)
+        """Waits for as long as the text goes on changing."""
+        size = None
+        while size != (size := self.log.stat().st_size):
+            with contextlib.suppress(AssertionError):
+                becomes(self.text, text)
+                return
+        assert self.text() == text
 
     def spawn(self, *command, logs=False, **env):
         require(command[0])

@@ -14,6 +14,8 @@ from jeepney import DBusAddress, new_method_call
 from jeepney.bus_messages import message_bus
 from jeepney.io.blocking import open_dbus_connection
 from jeepney.wrappers import unwrap_msg
+from Xlib import X
+from Xlib.display import Display
 from Xlib.XK import string_to_keysym
 
 from pend.apps.typing.wayland.keyboard import VirtualKeyboard
@@ -127,6 +129,14 @@ class X11(Desktop):
 
     def keys(self, *names):
         self.run("xdotool", "key", *names)
+
+    def tap(self, *codes):
+        """As a keyboard does. xdotool goes to the first layout for each key."""
+        with contextlib.closing(Display(self.env["DISPLAY"])) as display:
+            for code in codes:
+                for kind in (X.KeyPress, X.KeyRelease):
+                    display.xtest_fake_input(kind, code)
+            display.sync()
 
     def click_at_start(self):
         self.run("xdotool", "mousemove", "1", "5", "click", "1", "mousemove", "300", "100")

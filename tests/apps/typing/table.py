@@ -130,7 +130,7 @@ def _file(desktop, application, speed):
 def _await_end(application, before, text):
     """Waits for the right text, or for five seconds in which nothing more arrives."""
     count = None
-    while count != (count := len(application.changes())):
+    while count != (count := application.log.stat().st_size):
         with suppress(AssertionError):
             becomes(lambda: application.text().removeprefix(before).lstrip(), text, 5)
             return

@@ -194,6 +194,15 @@ class Readable(EveryWay):
     def test_arabic_persian_cyrillic_and_greek_are_revised_whole(self, desktop, daemon):
         revise_other_scripts(daemon, desktop.holds)
 
+    def test_a_word_that_is_scratched_out_at_once_does_not_count_as_lost(self, desktop, daemon):
+        first = daemon.word("one")
+        desktop.holds("one")
+        daemon.gesture("scratch-out", daemon.word("two"))
+        time.sleep(3)  # the typist looks for its words after two seconds
+        daemon.word("once", replaces=[first])
+        desktop.holds("once")
+        assert not daemon.request("status")["field"].get("kept")
+
     def test_a_new_line_can_be_undone(self, desktop, daemon):
         daemon.word("one")
         line = daemon.gesture("newline")
@@ -244,6 +253,31 @@ class InputMethod(Readable):
 
 class TestAccessibleX11(Readable):
     kind = AccessibleX11
+
+    def test_a_word_that_the_field_refuses_is_kept(self, desktop, daemon):
+        desktop.ask(
+            "seen.update(hook=buffer.connect('insert-text',"
+            " lambda *_: buffer.stop_emission_by_name('insert-text')))"
+        )
+        daemon.word("full")
+        becomes(lambda: daemon.request("status")["field"].get("kept"), 1)
+        desktop.ask("buffer.disconnect(seen['hook'])")
+        desktop.run(*PEND, "type", "--put")
+        desktop.holds("full")
+
+    def test_words_that_a_revision_erased_in_vain_are_kept(self, desktop, daemon):
+        _, word, _ = daemon.words("one سؤال two")
+        desktop.holds("one سؤال two")
+        desktop.ask(
+            "seen.update(hook=buffer.connect('delete-range', lambda *_:"
+            " len(buffer.props.text) == 6 and buffer.stop_emission_by_name('delete-range')))"
+        )
+        daemon.word("new", replaces=[word])
+        becomes(lambda: daemon.request("status")["field"].get("kept"), 2)
+        desktop.ask("buffer.disconnect(seen['hook'])")
+        desktop.clear()
+        desktop.run(*PEND, "type", "--put")
+        desktop.holds("new two")
 
     def test_a_word_is_spaced_after_a_click(self, desktop, daemon):
         desktop.ask("buffer.set_text('Dear')")
@@ -318,6 +352,22 @@ class TestX11(EveryWay):
             becomes(desktop.menu, "")
         finally:
             desktop.run("setxkbmap", "us")
+
+    def test_the_right_word_is_typed_in_the_second_layout(self, desktop, daemon):
+        desktop.run("setxkbmap", "us,ru", "-option", "grp:caps_toggle")
+        try:
+            daemon.word("one", "once")
+            desktop.holds("one")
+            desktop.ask_for_alternatives()
+            wait_for(lambda: "once" in desktop.menu())
+            desktop.tap(66, 38, 39)  # Caps Lock switches the layout
+            becomes(desktop.menu, "The right word: ??_")  # a window's name is Latin-1
+            desktop.tap(66, 36)
+            desktop.holds("фы")
+            desktop.keys("Escape")
+            becomes(desktop.menu, "")
+        finally:
+            desktop.run("setxkbmap", "us", "-option", "")
 
     def test_a_word_that_could_not_be_erased_exactly_is_held(self, desktop, daemon):
         first = daemon.word("سؤال", settled=False)

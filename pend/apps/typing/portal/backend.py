@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from pend.apps.typing import keys
-from pend.apps.typing.backend import NO_FIELD, OTHER_WINDOW, Backend, Undeliverable
+from pend.apps.typing.backend import NO_FIELD, OTHER_WINDOW, Backend, Interrupted, Undeliverable
 from pend.apps.typing.keys import Chord
 from pend.apps.typing.kwin import KWinWindows
 from pend.apps.typing.portal import fcitx
@@ -101,7 +101,7 @@ class Portal(Backend):
                 for stroke in run:
                     self._windows.read()
                     if self._window_count != window:
-                        raise Undeliverable(OTHER_WINDOW)
+                        raise Interrupted(OTHER_WINDOW)
                     for down in (True, False):
                         self._keyboard.send(stroke[-1], down)
             finally:

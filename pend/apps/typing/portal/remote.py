@@ -7,7 +7,7 @@ from typing import Any
 
 from jeepney import DBusAddress, HeaderFields, MatchRule, Message
 
-from pend.apps.typing.backend import Undeliverable
+from pend.apps.typing.backend import Interrupted
 from pend.apps.typing.dbus import Bus, CallFailed, member_of
 from pend.core.errors import PendError
 from pend.core.paths import state_dir
@@ -72,7 +72,7 @@ class RemoteKeyboard:
             self.bus.call(_PORTAL, "NotifyKeyboardKeycode", "oa{sv}iu", session, {}, code, +down)
         except CallFailed as error:
             self._session = None
-            raise Undeliverable(f"the portal refused a key ({error})") from None
+            raise Interrupted(f"the portal refused a key ({error})") from None
 
     def flush(self) -> None:
         """The portal replies before KDE's part of it has passed a key on."""

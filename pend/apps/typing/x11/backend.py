@@ -22,9 +22,9 @@ from pend.apps.typing.backend import (
     OTHER_WINDOW,
     Asked,
     Backend,
+    Interrupted,
     Moved,
     Pressed,
-    Undeliverable,
 )
 from pend.apps.typing.field import Rectangle
 from pend.apps.typing.keys import Chord
@@ -177,7 +177,7 @@ class X11(Backend):
         window = self._window
         for done, keysym in enumerate(keysyms, 1):
             if self._window != window:
-                raise Undeliverable(OTHER_WINDOW)
+                raise Interrupted(OTHER_WINDOW)
             self._type([keysym])
             if not self._catch_up(_PING_S, but=len(keysyms) - done) or self._has_moved():
                 self._pause_for_program(_UNSEEN_KEY_S)
@@ -193,7 +193,7 @@ class X11(Backend):
             """The keyboard may have waited long for a busy program."""
             self._check_focus()
             if self._window != window:
-                raise Undeliverable(OTHER_WINDOW)
+                raise Interrupted(OTHER_WINDOW)
 
         self._keyboard.type(keysyms, modifiers, check)
 
@@ -258,7 +258,7 @@ class X11(Backend):
         if code == self._key_code and state & _HELD == self._key.modifiers:
             self._inputs.append(Asked())
         else:
-            self._inputs.append(Pressed(self._keyboard.keysym(code, state)))
+            self._inputs.append(Pressed(self._keyboard.keysym(code, state, self._keyboard.group())))
 
     def _wait_for_program(self) -> None:
         """A program answers a ping only after the keys that were sent before it."""

@@ -51,10 +51,16 @@ class XTestKeyboard:
         self._unreported[code] -= echo
         return echo
 
-    def keysym(self, code: int, modifiers: int) -> int:
+    def group(self) -> int:
+        """Which of the user's layouts is in use. Key events do not say."""
+        return int(self._root.query_pointer().mask >> _GROUP_SHIFT & 3)
+
+    def keysym(self, code: int, modifiers: int, group: int = 0) -> int:
         row = self._layout[code]
         with_altgr = modifiers & X.Mod5Mask and any(row[_ALTGR : _ALTGR + _LEVELS])
-        plain, upper = [*row[_ALTGR if with_altgr else 0 :], 0][:_LEVELS]
+        in_second_group = group == 1 and any(row[_LEVELS:_ALTGR])
+        first = _LEVELS if in_second_group else _ALTGR if with_altgr else 0
+        plain, upper = [*row[first:], 0][:_LEVELS]
         return upper if modifiers & keys.SHIFT and upper else plain
 
     def code_of(self, keysym: int) -> int | None:
