@@ -100,11 +100,10 @@ class Delivery:
     def _deleting(self) -> Iterator[None]:
         """Keeps the words that were erased on the way to another, and did not come back."""
         text, private = self._editor.run.text(), self._backend.field().is_private
-        self._editor.erased = ()
         try:
             yield
         except Interrupted as error:
-            for word in self._editor.erased:
+            for word in self._editor.take_erased():
                 self._keep(word, str(error), private)
             raise
         if not self._editor.run.text().startswith(text):

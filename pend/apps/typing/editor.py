@@ -31,8 +31,12 @@ class FieldEditor:
         self._line: int | None = None
         """The gesture that began the run's line, in a field that reports only that line."""
         self._typed = TypedInk()
-        self.erased: tuple[Message, ...] = ()
+        self._erased: tuple[Message, ...] = ()
+
+    def take_erased(self) -> tuple[Message, ...]:
         """The words that an interrupted change had yet to type again."""
+        erased, self._erased = self._erased, ()
+        return erased
 
     def on_move(self, move: Moved) -> None:
         before = self._backend.before()
@@ -154,7 +158,7 @@ class FieldEditor:
             if gone or text:
                 self._backend.edit(gone, text)
         except Interrupted:
-            self.erased = run.words_in_last(len(text)) if gone else ()
+            self._erased = run.words_in_last(len(text)) if gone else ()
             raise
         self.run = run.bounded()
         return True
