@@ -33,9 +33,8 @@ soak: $(TOOLS)
 # Each application on each desktop; docs/typing.md prints the result. JOBS desktops run at once.
 JOBS ?= 2
 desktops: $(TOOLS)
-	rm -rf build/desktops
-	PEND_DESKTOPS=1 $(BIN)/pytest -q -n $(JOBS) tests/apps/typing/test_table.py; status=$$?; \
-	$(BIN)/python -m tests.apps.typing.table; exit $$status
+	PEND_DESKTOPS=1 $(BIN)/pytest -q -n $(JOBS) tests/apps/typing/test_table.py -k '$(CELLS)'; \
+	status=$$?; $(BIN)/python -m tests.apps.typing.table; exit $$status
 
 vsix: build/pend.vsix
 
@@ -46,7 +45,7 @@ build/pend.vsix: $(wildcard editors/vscode/*.* editors/vscode/src/*) | build/nod
 	cd editors/vscode && ../../build/node/node_modules/.bin/vsce package --no-dependencies \
 		--allow-missing-repository --follow-symlinks --out ../../$@
 
-NPM := npm install --silent --ignore-scripts --no-audit --no-fund --omit=dev
+NPM := npm install --loglevel=error --ignore-scripts --no-audit --no-fund --omit=dev
 
 build/node/vsce:
 	$(NPM) --prefix $(@D) @vscode/vsce@3.4.2
