@@ -23,6 +23,9 @@ PERIOD_S = 0.008
 
 _GET_REPORT, _GET_REPLY, _CREATE, _INPUT, _SET_REPORT, _SET_REPLY = 9, 10, 11, 12, 13, 14
 _UHID_EVENT_BYTES = 4380
+_INTUOS_REPORT = 16
+# A serial number and a tool type: wacom.ko holds reports back, even from hidraw, until it has them.
+_INTUOS_TOOL = int.from_bytes(struct.pack("<17xIIH", 0x1234567, 0x110802, 0x802), "little")
 
 
 def paced(items, period_s=PERIOD_S):
@@ -97,7 +100,7 @@ class HidPen(HidDevice):
         super().__init__(name, **changes)
         self._upper = upper
         self._decoder = HidDecoder(self.descriptor, self.identity, Settings())
-        self._number = 16 if name == "intuos" else next(iter(self._decoder.layouts))
+        self._number = _INTUOS_REPORT if name == "intuos" else next(iter(self._decoder.layouts))
         self._decoder.feed(bytes([self._number]).ljust(64, b"\0"), 0)
 
     def move(self, poses):
@@ -114,8 +117,8 @@ class HidPen(HidDevice):
             }
             values |= dict.fromkeys(self._upper if pose.buttons & 2 else (), 1)
             bits = sum(values.get(role, 0) << field.bit for role, field in layout.items())
-            if self._number == 16:  # Wacom's Sense, the bit after In Range
-                bits |= pose.near << layout["near"].bit + 1
+            if self._number == _INTUOS_REPORT and pose.near:
+                bits |= 1 << layout["near"].bit + 1 | _INTUOS_TOOL  # the next bit is Sense
             self.report((bits | self._number).to_bytes(64, "little"))
 
 
