@@ -7,11 +7,11 @@ in units of the writing's size, about the height of an x.
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pend.engine import overwriting
 from pend.engine.line_geometry import WIDEST_LETTER, Extent, LineGeometry, around, offset_of
 from pend.motor.movement import SmoothedTrace
 from pend.motor.normalize import WriterState
 
-_PAUSE_MS = 500.0  # longer than the lift between two words
 _BACK_AFTER_PAUSE = 1.5  # whoever pauses and returns to the margin need go back only one letter
 _AT_MARGIN, _NEAR_MARGIN = 0.5, 1.5
 _FAR = 4.0  # more than an ascender and a descender together
@@ -36,10 +36,24 @@ def judge(
     With `final`, no more will come.
     """
     old, new = line.extents, line.measure(fresh)
+    final = final or len(fresh) >= _MOST_STRAYS
+    if not old:
+        return Verdict(fresh)
+    on_top = overwriting.find(old, new, [trace.pause_ms for trace in fresh])
+    if on_top.start is not None:
+        return _divided(fresh, new, on_top.start)
+    verdict = _by_position(old, new, fresh, final)
+    undecided = on_top.is_possible and not final and not (verdict and verdict.new_line)
+    return None if undecided else verdict
+
+
+def _by_position(
+    old: Sequence[Extent], new: Sequence[Extent], fresh: Sequence[SmoothedTrace], final: bool
+) -> Verdict | None:
     if all(extent.is_mark for extent in old) or _completes_first_letter(new[-1], old):
         return Verdict(fresh)  # so far there is only part of a letter, which gives no size
     margin, front = min(e.left for e in old), max(e.right for e in old)
-    restarted = fresh[0].pause_ms > _PAUSE_MS and new[0].left < margin + _AT_MARGIN
+    restarted = fresh[0].pause_ms > overwriting.PAUSE_MS and new[0].left < margin + _AT_MARGIN
     reach = _BACK_AFTER_PAUSE if restarted and not new[0].is_mark else WIDEST_LETTER
     went_back = new[-1].left < front - reach and new[-1].x < front - reach / 3
     offsets = [offset_of(extent, old) for extent in new]
@@ -48,7 +62,6 @@ def judge(
     if not offsets[-1] and not went_back and not rewriting:
         return Verdict(fresh)
 
-    final = final or len(fresh) >= _MOST_STRAYS
     begin = None
     if on_one_side := [i for i in letters if offsets[i] * offsets[letters[-1]] > 0]:
         run = around([new[i] for i in on_one_side])
@@ -66,13 +79,21 @@ def judge(
         overwritten = _is_new_writing([new[i] for i in letters]) or (final and restarted)
         begin = letters[0] if overwritten else None
     if begin is not None:
-        while begin and _opens_word(new[begin - 1], new[begin]):
-            begin -= 1
-    elif final:
+        return _divided(fresh, new, begin)
+    if final:
         # A mark well below the line is the bullet or the dash that opens the next one.
         bullets = (i for i, extent in enumerate(new) if offsets[i] > 0 and extent.is_mark)
         begin = next(bullets, len(new))
     return None if begin is None else Verdict(fresh[:begin], fresh[begin:])
+
+
+def _divided(fresh: Sequence[SmoothedTrace], new: Sequence[Extent], begin: int) -> Verdict:
+    """Before the trace `begin`, or before the marks that open its word."""
+    while begin and _opens_word(new[begin - 1], new[begin]):
+        if fresh[begin].pause_ms > max(fresh[begin - 1].pause_ms, overwriting.DELIBERATE_MS):
+            break  # the mark finished the word before
+        begin -= 1
+    return Verdict(fresh[:begin], fresh[begin:])
 
 
 def split(traces: Sequence[SmoothedTrace], state: WriterState) -> list[list[SmoothedTrace]]:

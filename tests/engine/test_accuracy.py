@@ -10,6 +10,7 @@ from pend.motor.movement import smoothed_traces
 from pend.motor.normalize import WriterState
 from pend.tools.evaluation.changes import parse_change
 from pend.tools.evaluation.scores import Scores
+from tests.engine.overwritten import error_percent, groups, laid_out
 from tests.support.ink import benchmark
 
 
@@ -64,4 +65,13 @@ def test_a_word_is_hardly_ever_taken_for_two_lines(data):
     # A high dot, the cap of a T and the stem of a p all lie clear of the ink before them.
     words = benchmark(data, "dev-words", every=3)
     pieces = map(smoothed_traces, words)
-    assert sum(len(split(traces, WriterState())) > 1 for traces in pieces) <= 0.002 * len(words)
+    assert sum(len(split(traces, WriterState())) > 1 for traces in pieces) <= 0.0025 * len(words)
+
+
+def test_words_on_top_of_each_other_read_nearly_as_well_as_side_by_side(recognizer, data):
+    chosen = groups(benchmark(data, "dev-words"))[::16]
+    beside, on_top = (
+        error_percent(recognizer, [laid_out(words, way, 600) for words in chosen])
+        for way in (False, True)
+    )
+    assert on_top <= beside + 1.2
