@@ -203,6 +203,7 @@ class Daemon:
         state = "paused" if self.paused else "ready" if self.loaded else "starting"
         if self._stopping:
             state = "stopping"
+        script = self.recognizer.watcher.base.language.script if self.loaded else None
         return {
             "state": state,
             "progress": self.progress,
@@ -214,6 +215,8 @@ class Daemon:
             "target": self.transcript.target,
             "field": self.transcript.field,
             "language": self.recognizer.language if self.loaded else None,
+            "script": script and script.name,
+            "right_to_left": bool(script and script.right_to_left),
             "mode": self.transcript.mode(),
             "text_seq": self.events.seq["text"],
         }

@@ -27,6 +27,8 @@ class Entry:
     traces: tuple[PenTrace, ...] = ()
     line: float | None = None
     """Names the line of a word that stays where it was written. Lower lines have higher ones."""
+    leftward: bool | None = None
+    """Whether such a word was written from right to left."""
     name: str = field(default_factory=new_name)
 
     @classmethod
@@ -110,7 +112,7 @@ def text_of(entries: Iterable[Entry]) -> str:
     return text
 
 
-def runs_left(text: str) -> bool:
+def runs_left(text: str, without_letters: bool = False) -> bool:
     """Whether the first letter is of a script that runs from right to left."""
     strong = (kind for kind in map(unicodedata.bidirectional, text) if kind in ("L", "R", "AL"))
-    return next(strong, "L") != "L"
+    return next(strong, "R" if without_letters else "L") != "L"

@@ -123,7 +123,9 @@ def _join(line: Line, trace: PenTrace) -> Edit | None:
         bridges = first <= start < gap + slack and second - slack < stop <= last
         low = box[1] > max(word.box[1] + 0.35 * height(word.box) for word in (one, other))
         if bridges and low and start < (gap + second) / 2 < stop:
-            text, traces = one.entry.text + other.entry.text, one.entry.traces + other.entry.traces
+            against = one.direction == other.direction != line.direction
+            text = "".join([one.entry.text, other.entry.text][:: -1 if against else 1])
+            traces = one.entry.traces + other.entry.traces
             return Edit(place, place + 2, (one.entry.rewritten(text, traces),))
     return None
 
@@ -139,8 +141,9 @@ def _split(line: Line, trace: PenTrace, ask: Questions) -> Edit | None:
         return None
     count, entry = break_in(line, word, x, ask), word.entry
     before, after = _cut(line, entry, x, x)
-    first = entry.rewritten(entry.text[:count], before)
-    second = replace(entry.rewritten(entry.text[count:], after), spaced=True)
+    halves = [entry.text[:count], entry.text[count:]][:: word.direction * line.direction]
+    first = entry.rewritten(halves[0], before)
+    second = replace(entry.rewritten(halves[1], after), spaced=True)
     if line.shown is Shown.INK and not (before and after):
         return None
     return Edit(place, place + 1, (first, second))
@@ -175,7 +178,7 @@ def _extend(line: Line, place: int, traces: Sequence[PenTrace], ask: Questions) 
     if start <= middle <= stop:
         whole = old.rewritten(old.text, ink) if old.corrected else whole
     else:
-        whole = _keeping(old, whole, added, leads, ask)
+        whole = _keeping(old, whole, added, leads == (word.direction == line.direction), ask)
     return Edit(place, place + 1, (*others, whole) if leads else (whole, *others))
 
 

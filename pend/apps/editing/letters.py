@@ -91,5 +91,5 @@ def _oddness(old: str, new: str) -> float:
 def _is_mixed(text: str) -> bool:
     letters = "".join(filter(str.isalpha, text))
     cases = letters[1:] != letters[1:].lower() and not letters.isupper()
-    signs = any(not c.isalnum() and c not in "'-" for c in text.rstrip(".,:;!?"))
+    signs = any(not c.isalnum() and c not in "'-\u200c" for c in text.rstrip(".,:;!?،؛؟"))
     return cases or (bool(letters) and (signs or any(map(str.isdigit, text))))

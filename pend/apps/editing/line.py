@@ -7,11 +7,12 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
-from pend.apps.editing.document import Entry, runs_left, text_of
+from pend.apps.editing.document import Entry, text_of
 from pend.apps.editing.traces import PenTrace, around, height, width
 from pend.core.events import Box
 
 _WIDTHS = dict.fromkeys("ijl.,:;'!|I", 0.55) | dict.fromkeys("ft", 0.8) | dict.fromkeys("mwMW", 1.5)
+_WIDTHS |= dict.fromkeys("اأإآ،؛", 0.55) | dict.fromkeys("سشصض", 1.5) | {"\u200c": 0.2}
 
 
 class Shown(Enum):
@@ -27,19 +28,25 @@ class Placed(NamedTuple):
     edges: tuple[float, ...]
     """The x where each character begins, in the order of the text, and where the last one ends."""
 
+    @property
+    def direction(self) -> int:
+        """Not always the line's: a number runs to the right in every script."""
+        return -1 if self.edges[-1] < self.edges[0] else 1
+
 
 @dataclass(frozen=True)
 class Line:
     words: Sequence[Placed]
-    """In the order of the text. At least one."""
+    """Along the line. At least one."""
     shown: Shown
+    direction: int = 1
+    """1 if the line runs to the right, and -1 if to the left."""
     context: str = ""
     """The text before the line."""
 
     @classmethod
-    def of_ink(cls, entries: Sequence[Entry], context: str = "") -> Self:
-        leftward = runs_left(text_of(entries))
-        return cls([_estimated(entry, leftward) for entry in entries], Shown.INK, context)
+    def of_ink(cls, entries: Sequence[Entry], leftward: bool) -> Self:
+        return cls(list(map(_estimated, entries)), Shown.INK, -1 if leftward else 1)
 
     @cached_property
     def box(self) -> Box:
@@ -50,11 +57,6 @@ class Line:
         """The width of a letter, which is the unit of every distance here."""
         mean = sum(width(w.box) for w in self.words) / sum(len(w.entry.text) for w in self.words)
         return max(mean, 0.3 * height(self.box) * (self.shown is Shown.INK), 1e-6)
-
-    @cached_property
-    def direction(self) -> int:
-        """1 if the text runs to the right, and -1 if to the left."""
-        return -1 if runs_left(text_of(word.entry for word in self.words)) else 1
 
     def span(self, box: Box) -> tuple[float, float]:
         """Where a box begins and ends, on an axis that runs with the text."""
@@ -75,7 +77,8 @@ class Line:
         ]
 
 
-def _estimated(entry: Entry, leftward: bool) -> Placed:
+def _estimated(entry: Entry) -> Placed:
+    leftward = entry.leftward and any(map(str.isalpha, entry.text))
     ends = [0.0, *accumulate(_WIDTHS.get(c, 1.25 if c.isupper() else 1.0) for c in entry.text)]
     left, _, right, _ = entry.box
     start, stop = (right, left) if leftward else (left, right)

@@ -217,6 +217,7 @@ class PageSession:
     def _follow_status(self, status: Message) -> None:
         self._send(status)
         previous, self._status = self._status, status
+        self._sheet.leftward = status.get("right_to_left", self._sheet.leftward)
         if status.get("session") != previous.get("session"):
             self._text_seq = status.get("text_seq", 0)
             self._writer.lose_daemon()

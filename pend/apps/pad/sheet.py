@@ -1,8 +1,10 @@
 """The pad's text. A word that is written on the sheet stands in it where its ink stands."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
 
 from pend.apps.editing.document import Entries, Entry, gap_before, pressed, without
 from pend.apps.editing.edits import Edit
@@ -16,14 +18,22 @@ _MARGIN_MM = 12.0
 _MOST_STEPS = 200
 
 
+class _Rule(NamedTuple):
+    """How a line was begun, so that its text changes with neither the window nor the language."""
+
+    width_mm: float
+    leftward: bool
+
+
 class Sheet:
     """Keys and the words of a tablet have no line, and stand in the order of their coming."""
 
     def __init__(self) -> None:
         self.entries: Entries = ()
         self.width_mm = float("inf")
-        self._line_widths: dict[float, float] = {}
-        """The width when each line was begun, so that the text does not change with the window."""
+        self.leftward = False
+        """Whether the present language is written from right to left."""
+        self._rules: dict[float, _Rule] = {}
         self._undo: deque[Entries] = deque(maxlen=_MOST_STEPS)
         self._redo: list[Entries] = []
         self._cursor = 0
@@ -32,14 +42,14 @@ class Sheet:
     def copy(self) -> "Sheet":
         other = Sheet()
         other.entries, other._cursor, other._redo = self.entries, self._cursor, list(self._redo)
-        other._undo, other._line_widths = self._undo.copy(), dict(self._line_widths)
+        other._undo, other._rules = self._undo.copy(), dict(self._rules)
         return other
 
     # The text
 
     def text(self, end: int | None = None) -> str:
         text, last = "", None
-        for entry in self.entries[:end]:
+        for entry in self._in_reading_order(self.entries[:end]):
             breaks = last is not None and entry.line not in (None, last.line)
             if last is not None and breaks and not text.endswith("\n"):
                 text += self._line_break(last, entry)
@@ -47,13 +57,23 @@ class Sheet:
             last = last if entry.is_key else entry if entry.line is not None else None
         return text
 
+    def _in_reading_order(self, entries: Entries) -> Iterator[Entry]:
+        """Words of a script that runs against their line are read from its far end."""
+
+        def line_opposed(entry: Entry) -> float | None:
+            with_line = entry.line is None or entry.leftward == self._rules[entry.line].leftward
+            return None if with_line else entry.line
+
+        for name, run in groupby(entries, line_opposed):
+            yield from list(run)[:: 1 if name is None else -1]
+
     def _line_break(self, last: Entry, first: Entry) -> str:
         """A line that had no room for the next word only wrapped."""
         assert last.line is not None and first.line is not None
         if first.line - last.line > 1.6 * _RULES_MM:
             return "\n\n"
         line = self.line(last.line)
-        right = self._line_widths[last.line]
+        right = self._rules[last.line].width_mm
         room = right - last.box[2] if line.direction > 0 else last.box[0]
         return "\n" if room - _MARGIN_MM > width(first.box) + 2 * line.pitch else " "
 
@@ -65,7 +85,8 @@ class Sheet:
         return [entry for entry in self.entries if entry.line is not None]
 
     def line(self, name: float) -> Line:
-        return Line.of_ink([entry for entry in self.entries if entry.line == name])
+        words = [entry for entry in self.entries if entry.line == name]
+        return Line.of_ink(words, self._rules[name].leftward)
 
     def line_in_context(self, name: float) -> Line:
         line = self.line(name)
@@ -120,8 +141,8 @@ class Sheet:
             entry = replace(entry, spaced=entry.spaced or needs_space("_", entry.text))
         if name is None:
             name = _middle(entry.box)
-            self._line_widths[name] = self.width_mm
-        entry = replace(entry, line=name, spaced=entry.spaced and not joins)
+            self._rules[name] = _Rule(self.width_mm, self.leftward)
+        entry = replace(self._directed(entry), line=name, spaced=entry.spaced and not joins)
         self.change((*self.entries[:place], entry, *self.entries[place:]), step=not replacing)
 
     def edit(self, line: Line, edit: Edit) -> None:
@@ -130,9 +151,13 @@ class Sheet:
             place = self.entries.index(old[edit.first])
         else:
             place = self.entries.index(old[-1]) + 1
-        new = tuple(replace(word, line=old[0].line, source=old[0].source) for word in edit.words)
+        words = map(self._directed, edit.words)
+        new = tuple(replace(word, line=old[0].line, source=old[0].source) for word in words)
         rest = without(self.entries[place:], old[edit.first : edit.end])
         self.change(self.entries[:place] + new + rest)
+
+    def _directed(self, entry: Entry) -> Entry:
+        return replace(entry, leftward=self.leftward) if entry.leftward is None else entry
 
     def press(self, name: str, where: Box) -> None:
         """A key acts at its place on a line, and away from all lines at the end."""

@@ -248,8 +248,7 @@ class SheetWriter:
         front = around(boxes)
         if abs(start[1] - (front[1] + front[3]) / 2) > height(front) / 2 + 2 * pitch:
             return False
-        direction = Line.of_ink(latest).direction if latest else 1
-        ahead = start[0] - front[2] if direction > 0 else front[0] - start[0]
+        ahead = front[0] - start[0] if self._sheet.leftward else start[0] - front[2]
         if self._sent.traces:
             return -(front[2] - front[0]) - pitch < ahead < 4 * pitch
         behind = 1.3 if rest_ms < _FINISHING_MS else 0.2

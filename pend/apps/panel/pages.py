@@ -9,6 +9,7 @@ from pend.apps.editing.choices import Choice, Form, choices
 from pend.apps.editing.document import Entry, runs_left
 from pend.apps.editing.line import Line, Placed, Shown
 from pend.apps.panel.controls import GAP, Action, Control, Look, advance
+from pend.apps.panel.joining import joined_forms
 
 CELL_PX = 44
 MODES = {
@@ -30,6 +31,9 @@ SIGNS = {
     **{"%": _CLOSING, "€": _OPENING, "£": _OPENING, "§": _APART, "°": _CLOSING},
     **{"–": _APART, "…": _CLOSING, "“": _OPENING, "”": _CLOSING, "×": _APART, "÷": _APART},
 }
+_ARABIC_SIGNS = {",": "،", ";": "؛", "?": "؟", "“": "«", "”": "»"}
+_USUAL_SIGNS = tuple(SIGNS)
+SIGNS |= {own: SIGNS[usual] for usual, own in _ARABIC_SIGNS.items()}
 
 _INSET = 8
 _CHOICE_HEIGHT = 38
@@ -62,8 +66,10 @@ def word_page(entry: Entry, canvas: QRectF) -> Page:
     return page
 
 
-def signs_page(canvas: QRectF) -> Page:
-    items = [(("sign", sign), sign, "", False) for sign in SIGNS]
+def signs_page(script: str | None, canvas: QRectF) -> Page:
+    own = _ARABIC_SIGNS if script == "arabic" else {}
+    signs = (own.get(sign, sign) for sign in _USUAL_SIGNS)
+    items = [(("sign", sign), sign, "", False) for sign in signs]
     return Page(_grid(items, canvas, rows=3, widest=80, text_px=19), "Signs")
 
 
@@ -116,7 +122,7 @@ def _grid(
 
 def _add_cells(page: Page, entry: Entry, room: QRectF) -> None:
     """One for each character, and an empty one at each end."""
-    characters = ["", *entry.text, ""]
+    characters = ["", *joined_forms(entry.text), ""]
     width = min(_CELL_WIDTH, room.width() / len(characters))
     step = -width if runs_left(entry.text) else width
     start = round(room.center().x() - step * len(characters) / 2)
@@ -127,7 +133,7 @@ def _add_cells(page: Page, entry: Entry, room: QRectF) -> None:
     ]
     inner, middle = edges[1:-1], room.center().y()
     box = min(inner), middle - 0.45 * CELL_PX, max(inner), middle + 0.45 * CELL_PX
-    page.line = Line([Placed(entry, box, tuple(inner))], Shown.CELLS)
+    page.line = Line([Placed(entry, box, tuple(inner))], Shown.CELLS, 1 if step > 0 else -1)
 
 
 def _add_choices(page: Page, entry: Entry, row: QRectF) -> None:

@@ -132,6 +132,8 @@ class ScenePainter:
             self.painter.setFont(font(17))
             self.painter.setPen(QColor(self.colours.faint))
             flags = Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
+            if plain and self.state.status.leftward:
+                flags |= Qt.AlignmentFlag.AlignRight
             self.painter.drawText(place, flags, self.scene.placeholder)
 
     def _page(self, page: Page) -> None:

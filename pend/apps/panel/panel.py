@@ -265,7 +265,7 @@ class Panel:
                 self.act(("close_page",))
             self._may_show_ink()
             self._stir(stays=False)
-        self._tablets.follow_ink(event, shown=not self._secret)
+        self._tablets.follow_ink(event, not self._secret, self.state.status.leftward)
         self.changed()
 
     def _follow_pen(self, event: Message) -> None:

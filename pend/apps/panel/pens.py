@@ -16,7 +16,6 @@ from pend.apps.editing.line import Line
 from pend.apps.editing.traces import TAP_MM, PenTrace, Row, is_stray, new_name, size
 from pend.apps.panel.controls import Action, Control
 from pend.apps.panel.scene import Scene
-from pend.apps.panel.strip import line_at
 from pend.apps.panel.timer import once
 from pend.apps.panel.viewport import PX_PER_MM
 from pend.core.events import Box
@@ -124,7 +123,7 @@ class Pens:
         elif in_canvas and on_panel:
             role = _Role.WRITES
         elif scene.frame.strip.contains(touch.point):
-            self._line = line_at(scene.words, touch.point)
+            self._line = scene.line_at(touch.point)
             role = _Role.CORRECTS if self._line else _Role.NOTHING
         elif on_panel and touch.point.y() < scene.frame.canvas.top():
             role = _Role.DRAGS
@@ -180,7 +179,7 @@ class Pens:
         offset = point - contact.first.point
         if contact.control.entry and not contact.first.erases:
             if max(abs(offset.x()), abs(offset.y())) > _TAP_PX:
-                self._line = line_at(self._owner.scene.words, contact.first.point)
+                self._line = self._owner.scene.line_at(contact.first.point)
                 contact.role = _Role.CORRECTS if self._line else _Role.NOTHING
                 self.pressed = None
         else:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from PySide6.QtCore import QPointF, QRectF
 
 from pend.apps.editing.document import Entry, named, runs_left, text_of, without
+from pend.apps.editing.line import Line
 from pend.apps.panel import pages
 from pend.apps.panel.controls import GAP, Control, Frame, Look, advance
 from pend.apps.panel.pages import Page
 from pend.apps.panel.status import DaemonStatus
-from pend.apps.panel.strip import set_words
+from pend.apps.panel.strip import line_at, set_words
 from pend.apps.panel.words import StripWords
 from pend.core.protocol import Message
 
@@ -36,11 +37,16 @@ class Scene:
     frame: Frame
     controls: list[Control]
     words: list[Control]
+    leftward: bool
+    """Whether the strip begins at the right, as its text does in an application."""
     page: Page | None
     preview: tuple[QRectF, str]
     caption: str
     placeholder: str
     """What the empty canvas says."""
+
+    def line_at(self, point: QPointF) -> Line | None:
+        return line_at(self.words, point, self.leftward)
 
     def control_at(self, point: QPointF) -> Control | None:
         """A tap in the gap beside a key counts for that key."""
@@ -69,19 +75,19 @@ def build(frame: Frame, state: PanelState, words: StripWords) -> Scene:
         entries = entries[: max(len(entries) - state.scrolled, 1)]
     elif state.preview:
         entries, preview = without(entries, named(entries, state.preview)), state.preview["text"]
-    strip = set_words(entries, preview, room)
+    leftward = runs_left(text_of(entries) + preview, without_letters=state.status.leftward)
+    strip = set_words(entries, preview, room, leftward)
     if strip.earlier or state.scrolled:
-        strip = set_words(entries, preview, room.adjusted(30, 0, -30, 0))
+        strip = set_words(entries, preview, room.adjusted(30, 0, -30, 0), leftward)
         steps = [(len(strip.words) or 1, strip.earlier), (-state.scrolled, state.scrolled)]
-        controls += _arrows(room, steps[:: -1 if runs_left(text_of(entries)) else 1])
+        controls += _arrows(room, steps[:: -1 if leftward else 1])
     shown = [replace(word, on=word.entry is state.page) for word in strip.words]
     controls += shown + (page.controls if page else [])
     if not state.status.online:
         controls = [replace(c, enabled=c.action[0] in ("dock", "hide")) for c in controls]
     caption = page.title if page else _caption(state, words)
-    return Scene(
-        frame, controls, shown, page, (strip.preview, preview), caption, _placeholder(state)
-    )
+    previewed = strip.preview, preview
+    return Scene(frame, controls, shown, leftward, page, previewed, caption, _placeholder(state))
 
 
 def _page(frame: Frame, state: PanelState) -> Page | None:
@@ -91,7 +97,7 @@ def _page(frame: Frame, state: PanelState) -> Page | None:
         return pages.languages_page(state.languages, state.status.keys["language"], frame.canvas)
     if state.page == "modes":
         return pages.modes_page(state.status.keys.get("mode", "text"), frame.canvas)
-    return pages.signs_page(frame.canvas) if state.page else None
+    return pages.signs_page(state.status.keys.get("script"), frame.canvas) if state.page else None
 
 
 def _arrows(room: QRectF, steps: list[tuple[int, int]]) -> list[Control]:

@@ -27,6 +27,10 @@ class DaemonStatus:
         return "pointing" if self.has_tablet and not self.keys["writing"] else "writing"
 
     @property
+    def leftward(self) -> bool:
+        return bool(self.keys.get("right_to_left"))
+
+    @property
     def target(self) -> str | None:
         return self.keys.get("target")
 

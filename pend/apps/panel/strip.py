@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF, QTextLayout
 
-from pend.apps.editing.document import Entries, Entry, runs_left, text_of
+from pend.apps.editing.document import Entries, Entry, runs_left
 from pend.apps.editing.line import Line, Placed, Shown
 from pend.apps.panel.controls import Control, Look, advance, font
 
@@ -25,8 +25,7 @@ class Strip(NamedTuple):
     """How many entries come before those in sight."""
 
 
-def set_words(entries: Entries, preview: str, room: QRectF) -> Strip:
-    leftward = runs_left(text_of(entries) + preview)
+def set_words(entries: Entries, preview: str, room: QRectF, leftward: bool) -> Strip:
     widest = _WIDEST * room.width()
     preview_width = min(advance(preview, WORD_PX) + 2 * _AROUND_WORD + 4, widest) if preview else 0
     left, shown = room.width() - preview_width, list[tuple[Entry, float]]()
@@ -42,7 +41,7 @@ def set_words(entries: Entries, preview: str, room: QRectF) -> Strip:
         return QRectF(x, room.top(), width, room.height())
 
     at, rects = 0.0, {}
-    for against, run in groupby(shown, key=lambda each: _runs_against(each[0], leftward)):
+    for against, run in groupby(shown, key=lambda each: _runs_against(each[0].text, leftward)):
         for entry, width in list(run)[:: -1 if against else 1]:
             at -= _AROUND_WORD * (at > 0 and not entry.spaced and not entry.is_key)
             rects[entry] = box(at, width)
@@ -51,22 +50,22 @@ def set_words(entries: Entries, preview: str, room: QRectF) -> Strip:
     return Strip(words, box(at, preview_width), len(entries) - len(shown))
 
 
-def line_at(words: Sequence[Control], point: QPointF) -> Line | None:
+def line_at(words: Sequence[Control], point: QPointF, leftward: bool) -> Line | None:
     """The words that run one way around a place in the strip."""
-    typed = [each for each in words if each.entry]
-    runs = groupby(typed, key=lambda each: runs_left(each.label) if each.label else None)
-    for kind, group in runs:
-        run = list(group)
-        reach = 3 * _AROUND_WORD
-        if kind is not None and any(
-            abs(point.x() - w.rect.center().x()) < w.rect.width() / 2 + reach for w in run
-        ):
-            return Line([_placed(each) for each in run], Shown.TYPE)
-    return None
+
+    def distance(run: list[Control]) -> float:
+        return min(abs(point.x() - w.rect.center().x()) - w.rect.width() / 2 for w in run)
+
+    runs = groupby(words, key=lambda w: _runs_against(w.label, leftward) if w.label else None)
+    typed = [(list(run), against) for against, run in runs if against is not None]
+    run, against = min(typed, key=lambda each: distance(each[0]), default=([], False))
+    if not run or distance(run) >= 3 * _AROUND_WORD:
+        return None
+    return Line([_placed(each) for each in run], Shown.TYPE, -1 if leftward != against else 1)
 
 
-def _runs_against(entry: Entry, leftward: bool) -> bool:
-    return any(map(str.isalpha, entry.text)) and runs_left(entry.text) != leftward
+def _runs_against(text: str, leftward: bool) -> bool:
+    return runs_left(text, without_letters=leftward) != leftward
 
 
 def _control(entry: Entry, rect: QRectF) -> Control:

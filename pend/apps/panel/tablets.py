@@ -43,10 +43,10 @@ class TabletPens:
                 self._reserved[source] = area
                 self._link.request("reserve", source=source, area=area)
 
-    def follow_ink(self, event: Message, shown: bool) -> None:
+    def follow_ink(self, event: Message, shown: bool, leftward: bool) -> None:
         view = self._views.setdefault(event["source"], self._new_view(None))
         if self._canvas.source != event["source"] or (self._canvas.is_empty and not view.area):
-            view.restart()
+            view.restart(leftward)
         self._canvas.show(event["source"], view)
         touching = [row for row in event["samples"] if row[3] > 0]
         if shown and not event.get("erase"):

@@ -24,7 +24,7 @@ class Viewport:
         self.scale = PX_PER_MM
         self._left = self._top = 0.0
         self._band_top = float("inf")
-        self._placed = False
+        self._placed, self._start = False, 0.05
         if area:
             self.scale = min(max(canvas.width() / (area[2] - area[0]), _LEAST_SCALE), _MOST_SCALE)
 
@@ -60,9 +60,9 @@ class Viewport:
         offset = (point - self.origin) / self.scale
         return offset.x(), offset.y()
 
-    def restart(self) -> None:
-        """The next place is shown in the middle."""
-        self._placed = False
+    def restart(self, leftward: bool) -> None:
+        """The next place is shown where a line begins."""
+        self._placed, self._start = False, 0.95 if leftward else 0.05
 
     def fit(self, trace_height: float, is_word: bool) -> None:
         """Scales ink of unknown units. Only a whole word shows that it is too small."""
@@ -73,7 +73,7 @@ class Viewport:
     def follow(self, x: float, y: float, hovering: bool) -> None:
         width, height = self._canvas.width() / self.scale, self._canvas.height() / self.scale
         if not self._placed:
-            self._placed, self._left, self._top = True, x - 0.05 * width, y - 0.55 * height
+            self._placed, self._left, self._top = True, x - self._start * width, y - 0.55 * height
         margin = (_HOVER_MARGIN if hovering else _INK_MARGIN) * height
         self._left = min(max(self._left, x - width + margin), x - margin)
         self._top = min(max(self._top, y - height + margin), y - margin)

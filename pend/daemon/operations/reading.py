@@ -13,7 +13,7 @@ from pend.daemon.requests import Refusal, Request
 
 _MOST_SAMPLES = 20_000  # they are read at a stretch, while every pen waits
 _PAUSE_MS = 150.0
-_AROUND_WORDS = "\"'“”‘’«»()[],.;:!?"
+_AROUND_WORDS = "\"'“”‘’«»()[],.;:!?،؛؟"
 
 
 def attach(daemon: Daemon) -> None:

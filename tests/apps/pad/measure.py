@@ -84,7 +84,7 @@ def corrections(ask, recognizer, words, letters, random):
             [each for each in by_writer[ink.writer] if each.text != text] or words
         )
         over = fitted(other, width=PITCH * len(other.text), left=random.gauss(0, 1))
-        note("a word over ink", Line.of_ink([entry]), over, other.text)
+        note("a word over ink", Line.of_ink([entry], leftward=False), over, other.text)
         place = random.randrange(len(text))
         letter = random.choice(letters[text[place]])
         wrong = random.choice(string.ascii_lowercase.replace(text[place], ""))
@@ -95,7 +95,7 @@ def corrections(ask, recognizer, words, letters, random):
         if len(spans) == len(text):
             xs = np.concatenate(strokes[spans[place].first : spans[place].last + 1])[:, 0]
             over = fitted(letter, height=1.3 * PITCH, middle=(xs.min() + xs.max()) / 2)
-            note("a letter over ink", Line.of_ink([misread]), over, text)
+            note("a letter over ink", Line.of_ink([misread], leftward=False), over, text)
         for name, shown, cell, size, aim in [
             ("cells", Shown.CELLS, 52, 40, 7),
             ("the strip", Shown.TYPE, 12.5, 24, 3),

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from pend.shapes import synthetic
-from tests.apps.pad.paper import Paper, placed
+from tests.apps.pad.paper import Paper, install_mirrored_english, placed
+from tests.apps.programs import becomes
 
 
 def stroke(*corners):
@@ -16,15 +17,24 @@ def stroke(*corners):
     return [np.column_stack([x, y, 10 * np.arange(30), np.full(30, 0.5)])]
 
 
+BOTH_WAYS = pytest.mark.parametrize("paper", ["en", "mirror"], indirect=True)
+
+
 @pytest.fixture
-def paper(daemon):
+def paper(daemon, request):
+    language = getattr(request, "param", "en")
+    install_mirrored_english(daemon)
+    daemon.request("language", language=language)
     with mock.patch.dict(os.environ, XDG_RUNTIME_DIR=daemon.env["XDG_RUNTIME_DIR"]):
         paper = Paper()
+        paper.mirrored = language == "mirror"
         yield paper
         paper.close()
+    daemon.request("language", language="en")
     daemon.await_target(None)
 
 
+@BOTH_WAYS
 def test_a_word_takes_the_place_of_one_that_was_scratched_out(paper):
     paper.write("the green house")
     left = paper.box(1)[0]
@@ -37,6 +47,7 @@ def test_a_word_takes_the_place_of_one_that_was_scratched_out(paper):
         paper.says(text)
 
 
+@BOTH_WAYS
 def test_words_go_into_gaps_and_lines_into_their_order(paper):
     paper.write("house", x=80, rule=1)
     paper.write("the", rule=1)
@@ -46,6 +57,7 @@ def test_words_go_into_gaps_and_lines_into_their_order(paper):
     paper.says("look here\nthe old house")
 
 
+@BOTH_WAYS
 def test_a_full_line_wraps_and_an_empty_one_makes_a_paragraph(paper):
     paper.write("hello", x=215)
     paper.write("world", rule=1)
@@ -55,6 +67,7 @@ def test_a_full_line_wraps_and_an_empty_one_makes_a_paragraph(paper):
     paper.says("hello\n\nagain")
 
 
+@BOTH_WAYS
 def test_a_letter_or_a_stop_added_later_joins_its_word(paper):
     paper.write("book")
     paper.write("here", x=70)
@@ -65,6 +78,7 @@ def test_a_letter_or_a_stop_added_later_joins_its_word(paper):
     paper.says("books here.")
 
 
+@BOTH_WAYS
 def test_writing_over_a_word_or_a_letter_replaces_it(paper):
     paper.write("the green house")
     paper.write("black", x=paper.box(1)[0])
@@ -82,6 +96,7 @@ def test_a_rest_within_a_correction_does_not_cut_it_in_two(paper):
     paper.says("the Today house")
 
 
+@BOTH_WAYS
 def test_a_bow_joins_and_a_line_splits(paper):
     paper.write("some thing")
     gap = paper.box(0)[2], paper.box(1)[0]
@@ -122,3 +137,14 @@ def test_ink_outlasts_the_daemon(paper, daemon):
     paper.says("the house\nold man")
     paper.scratch(0)
     paper.says("house\nold man")
+
+
+@pytest.mark.parametrize("paper", ["mirror"], indirect=True)
+def test_words_that_run_against_their_line_keep_their_own_order(paper, daemon):
+    paper.write("look")
+    paper.write("here", x=190)
+    daemon.request("language", language="en")
+    becomes(lambda: paper.status["language"], "en")
+    paper.mirrored = False
+    paper.write("old house", x=100)
+    paper.says("look old house here")

@@ -10,6 +10,7 @@ import pytest
 from pend.core.ink import Ink
 from pend.motor.synthesis import write
 from pend.shapes import synthetic
+from tests.apps.pad.paper import install_mirrored_english
 from tests.apps.programs import children_of
 from tests.support.daemon import events_until, next_event, wait_for, words_of
 from tests.support.pad import PX_PER_MM, Writer, expect, handwritten, running_pad
@@ -274,3 +275,20 @@ def test_the_pad_starts_a_daemon_that_has_died_and_reads_what_was_written_meanwh
         writer.write("world", baseline=208)
         assert written(page, 2).startswith(first + "\n")
         expect(page.locator("#state")).to_have_text("Ready")
+
+
+def test_a_language_that_runs_to_the_left_flows_from_the_right(page, daemon):
+    install_mirrored_english(daemon)
+    daemon.request("language", language="mirror")
+    try:
+        expect(page.locator("#language")).to_have_value("mirror")
+        for number, text in enumerate(["كتاب", "جميل"]):
+            said(daemon, text, at=20 * number)
+        assert written(page, 2) == "كتاب جميل"
+        margin, first, second = (
+            each.bounding_box()["x"]
+            for each in [page.locator("#margin"), *page.locator(INKS).all()]
+        )
+        assert margin > first > second > 500
+    finally:
+        daemon.request("language", language="en")

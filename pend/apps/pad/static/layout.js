@@ -33,7 +33,7 @@ function scaleOf(source, pieces) {
 }
 
 /** For each piece, its ink's `transform` and `right` end, and its word's `middle` and `top`. */
-export function arrange(pieces, width) {
+export function arrange(pieces, width, leftward) {
   const scales = new Map();
   let [x, row] = [LEFT, 0];
   return pieces.map((piece) => {
@@ -47,7 +47,8 @@ export function arrange(pieces, width) {
       scale = Math.min(scales.get(piece.source), fits);
       const length = (box[2] - box[0]) * scale;
       if (x > LEFT && (x + length > width - RIGHT || piece.beginsLine)) [x, row] = [LEFT, row + 1];
-      [dx, dy] = [x - box[0] * scale, row * PITCH + BASELINE - baseline * scale];
+      const left = leftward ? width - x - length : x;
+      [dx, dy] = [left - box[0] * scale, row * PITCH + BASELINE - baseline * scale];
       x += length + WORD_GAP;
     }
     // Words that sit on a rule line up under it, whether or not they have a descender.

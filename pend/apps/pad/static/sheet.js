@@ -16,6 +16,7 @@ const ghost = sheet.appendChild(html("span", { class: "word ghost", "aria-hidden
 let ownSource, preview, lineFeed;
 let frame = 0;
 let written = 0;
+let leftward = false;
 /** Whether the next layout brings the tablet's latest ink into sight. */
 let following = false;
 let state = { text: "", words: [], unread: {} };
@@ -99,7 +100,7 @@ function layOut() {
   frame = 0;
   if ($("#write").hidden) return;
   const shown = [...pieces.values()].filter((p) => p.traces.some((trace) => trace.samples.length));
-  places = arrange(shown, scroller.clientWidth);
+  places = arrange(shown, scroller.clientWidth, leftward);
   ghost.textContent = "";
   for (const { piece, transform, middle, top } of places) {
     piece.node.setAttribute("transform", transform);
@@ -125,7 +126,8 @@ function layOut() {
 function feedLine([x, y]) {
   const last = places.at(-1);
   const atEnd = last?.piece.own && y * PX_PER_MM > last.top - PITCH;
-  if (!atEnd || $("dialog[open]") || x * PX_PER_MM < 0.75 * scroller.clientWidth) return;
+  const across = (x * PX_PER_MM) / scroller.clientWidth;
+  if (!atEnd || $("dialog[open]") || (leftward ? 1 - across : across) < 0.75) return;
   const hidden = last.top + PITCH + 30 - scroller.scrollTop - scroller.clientHeight;
   if (hidden > 40) scroller.scrollBy({ top: Math.min(hidden, PITCH) });
 }
@@ -201,6 +203,12 @@ on("traces", ({ source, parts }) => {
   }
   if (pieces.has(source)) pieces.get(source).shape = null;
   following = true;
+  layOutSoon();
+});
+on("status", (status) => {
+  if (!status.language) return;
+  leftward = status.right_to_left;
+  document.body.classList.toggle("leftward", leftward);
   layOutSoon();
 });
 on("preview", (event) => {
