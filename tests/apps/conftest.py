@@ -25,8 +25,8 @@ OUTSIDE = (
 )
 
 
-def make_daemon():
-    daemon = ScriptedDaemon()
+def make_daemon(*arguments):
+    daemon = ScriptedDaemon(*arguments)
     daemon.env = {name: value for name, value in daemon.env.items() if not name.startswith(OUTSIDE)}
     daemon.env["PATH"] = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
     daemon.env["LC_ALL"] = "C.UTF-8"

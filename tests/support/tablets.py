@@ -21,6 +21,7 @@ class SimulatedTablet:
         self.source = f"serial:{protocol}:{self.path}"
         self.noise = 0.0
         """The share of the bytes that are damaged."""
+        self.burst = 3
         self._make = lambda: FIRMWARES[protocol](**options)
         self._random = random.Random(0)
         self._thread = None
@@ -56,7 +57,7 @@ class SimulatedTablet:
 
     def move(self, poses, speed=1):
         """Sends a packet for each pose, in bursts as a USB adapter does. Speed 0 is all at once."""
-        burst = 3 if speed else 64
+        burst = self.burst if speed else 64
         start = time.monotonic()
         for at in range(0, len(poses), burst):
             if speed:
