@@ -6,6 +6,7 @@ from dataclasses import replace
 from pend.core.events import Box, Event, Gesture, Word, written_by
 from pend.core.ink import Trace
 from pend.engine.publisher import WordPublisher
+from pend.engine.scribbles import is_scribble
 from pend.engine.symbols import ACTION_MARK, as_gesture
 from pend.shapes import aim
 from pend.shapes.bindings import ERASER, Gestures
@@ -68,7 +69,9 @@ class GestureDispatcher:
         self.publisher.context = self._history.before_cursor() or ""
 
     def preview(self, unfinished: Trace | None, number: int) -> Word | None:
-        if unfinished is not None and self._spotter.resembles_gesture(unfinished):
+        if unfinished is not None and (
+            is_scribble(unfinished) or self._spotter.resembles_gesture(unfinished)
+        ):
             unfinished = None
         word = self.publisher.preview(unfinished, number)
         if word is None or ACTION_MARK in word.text:
@@ -101,6 +104,8 @@ class GestureDispatcher:
             points = each.figure.points
             if match := next((m for m in each.matches if self._applies(m.shape, points)), None):
                 events += self._perform(match, points, (each.number,))
+                continue
+            if is_scribble(each.trace):
                 continue
             self._history.forget_undone()
             if self._vacated and overlap(self._vacated, each.figure.box)[1] > 0:

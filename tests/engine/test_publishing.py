@@ -5,6 +5,7 @@ import pytest
 
 from pend.core.events import final_words, joined
 from pend.core.ink import Ink
+from pend.engine.scribbles import is_scribble
 from pend.motor.synthesis import write
 from pend.motor.traces import MOST_TRACE_SAMPLES
 from pend.readers.network.reader import NetworkReader
@@ -149,3 +150,22 @@ def test_endless_scribbling_leaves_little_ink_open(recognizer):
     traces = [np.column_stack([random.random((4, 2)), np.full((4, 2), np.nan)]) for _ in range(400)]
     words = recognizer.recognize(Ink(traces)).words
     assert max(len(word.traces) for word in words) <= 140
+
+
+@pytest.mark.parametrize(
+    ("seconds", "wide", "high", "advance"),
+    [(4, 5, 5, 0), (200, 5, 5, 0), (20, 0.5, 8, 0), (40, 3, 4, 3), (10, 0.1, 0.1, 0)],
+    ids=["loops", "endless", "up and down", "a spring", "tremor"],
+)
+def test_a_long_scribble_writes_nothing(recognizer, seconds, wide, high, advance):
+    t = np.arange(0, seconds, 0.008)
+    x, y = wide * np.sin(23 * t) + advance * t, high * np.cos(25 * t)
+    scribble = np.column_stack([x, y, 1000 * (t - seconds - 1), np.ones(len(t))])
+    pipeline = recognizer.pipeline()
+    assert pipeline.feed(scribble) == [] and pipeline.preview() is None
+    assert read(recognizer, Ink([scribble, *write("hello").traces])) == "hello"
+
+
+def test_a_long_word_written_slowly_in_one_trace_is_no_scribble():
+    trace = np.concatenate(without_dots(write("unaussprechbarkommende"))[0].traces)
+    assert np.ptp(trace[:, 2]) > 3000 and not is_scribble(trace * [1, 1, 3, 1])
