@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 from pend.apps.typing.backend import OTHER_WINDOW, Backend, Interrupted, Undeliverable
 from pend.apps.typing.editor import WRITTEN_BY, FieldEditor
+from pend.apps.typing.keys import Chord
 from pend.apps.typing.run import Run
 from pend.apps.typing.settings import FieldSettings, TypingSettings
 from pend.core.protocol import Message
@@ -129,12 +130,17 @@ class Delivery:
                 self._report("a word could not be deleted there", _BY_HAND)
         elif name == "space":
             self._editor.add_space(gesture)
-        elif chord := actions.get(name):
+        elif chord := actions.get(name, self._tapped_enter(gesture)):
             self._editor.act(gesture, chord)
         else:
             self._editor.on_key_withheld(name)
             if name not in actions:
                 self._report_idle(gesture)
+
+    def _tapped_enter(self, gesture: Message) -> Chord | None:
+        """A terminal is spared gestures, which may be misread writing. The panel's key is none."""
+        tapped = gesture["name"] == "newline" and gesture.get("shape") == "key"
+        return self._settings.actions.get("newline") if tapped else None
 
     def _report_idle(self, gesture: Message) -> None:
         name = gesture["name"]
