@@ -5,7 +5,7 @@ import threading
 from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
 
-from PySide6.QtCore import QObject, QSocketNotifier, Signal
+from PySide6.QtCore import QObject, QSocketNotifier, Qt, Signal
 from PySide6.QtWidgets import QApplication
 
 from pend.apps.panel.instance import SHOW, TOGGLE
@@ -31,6 +31,8 @@ class PanelApp(QObject):
         # As an argument, since children would inherit a variable.
         platform = "wayland;offscreen" if wire else "xcb"
         self._qt = QApplication(["pend-panel", "-platform", platform])
+        # Qt would merge the moves that arrive during a paint, and so cut corners off the ink.
+        self._qt.setAttribute(Qt.ApplicationAttribute.AA_CompressHighFrequencyEvents, False)
         self._qt.setApplicationName("pend")
         self._qt.setDesktopFileName("pend-panel")
         self._qt.setQuitOnLastWindowClosed(False)

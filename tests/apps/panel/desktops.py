@@ -17,7 +17,7 @@ from Xlib.ext import xtest
 from pend.motor.synthesis import write
 from tests.apps.programs import becomes, require
 from tests.apps.typing import desktops
-from tests.support.daemon import wait_for
+from tests.support.daemon import PATIENCE, wait_for
 from tests.support.tablet_firmware import Pose
 
 LEFT_BUTTON = 0x110
@@ -57,7 +57,7 @@ class WithPanel:
         command = [sys.executable, Path(__file__).with_name("probed.py"), *self.panel_arguments]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         self.panel = subprocess.Popen(command, env=self.env, **pipes)
-        becomes(lambda: self.probe("panel.state.status.online"), True)
+        wait_for(lambda: self.probe("panel.state.status.text_field"), PATIENCE)  # the typing runs
 
     def stop_typist(self):
         self.panel.terminate()
@@ -76,14 +76,19 @@ class WithPanel:
         becomes(lambda: self.probe("panel.state.status.target"), "nobody")
         claimant.release()
         becomes(lambda: self.probe("panel.state.status.target"), None)
+        self.ask("view.grab_focus(), buffer.set_text('#')")
+        self.keys("End", "r")
+        self.daemon.await_context("#r")  # so that the context that follows is news
         self.clear()
         self.daemon.await_context("")
 
     def read(self, count):
         """The strip, once it has so many words and no ink is left to read."""
         done = "not (panel.state.preview or panel.canvas.unread.traces)"
-        becomes(lambda: self.probe(done) and len(self.strip()), count)
-        return self.strip()
+        with contextlib.suppress(AssertionError):
+            wait_for(lambda: self.probe(done) and len(self.strip()) == count)
+        assert len(words := self.strip()) == count, words
+        return words
 
     def word_box(self, word):
         boxes = f"[c.rect.getCoords() for c in panel.scene.words if c.label == {word!r}]"

@@ -12,7 +12,7 @@ from jeepney.io.blocking import open_dbus_connection
 
 from pend.apps.panel.theme import DARK, LIGHT
 from tests.apps.panel.desktops import BareX11, PanelX11, handwritten, pixels_of
-from tests.apps.programs import becomes, children_of, require
+from tests.apps.programs import becomes, children_of, require, running
 from tests.support.daemon import next_event, wait_for
 
 PORTAL = DBusAddress("/org/freedesktop/portal/desktop", None, "org.freedesktop.portal.Settings")
@@ -50,6 +50,13 @@ def session(daemon):
         yield desktop
 
 
+def trace_at(listener):
+    samples = []
+    while not samples or samples[-1][3]:
+        samples += next_event(listener, type="ink")["samples"]
+    return samples[:-1]
+
+
 def test_it_follows_the_colour_scheme(desktop):
     becomes(lambda: pixels_of(DARK.paper, desktop.picture()) > 400_000, True)
     light = "org.freedesktop.appearance", "color-scheme", ("u", 2)
@@ -85,18 +92,33 @@ def test_it_moves_away_from_the_text_cursor(desktop, daemon):
 def test_a_terminal_gets_reviewed_text_and_runs_it_only_at_a_second_enter(desktop, daemon):
     require("xterm")
     ran = desktop.folder / "ran"
-    terminal = desktop.spawn("xterm", "-geometry", "60x5+0+40", "-e", f"cat >{ran}")
-    daemon.await_target("panel")
-    desktop.write("hello")
-    [word] = desktop.read(1)
-    desktop.tap("newline")
-    becomes(desktop.strip, [])
-    assert ran.read_text() == ""
-    desktop.tap("newline")
-    becomes(ran.read_text, word + "\n")
-    daemon.await_target("panel")
-    terminal.terminate()
+    with running(["xterm", "-geometry", "60x5+0+40", "-e", f"cat >{ran}"], env=desktop.env):
+        daemon.await_target("panel")
+        desktop.write("hello")
+        [word] = desktop.read(1)
+        desktop.tap("newline")
+        becomes(desktop.strip, [])
+        assert ran.read_text() == ""
+        desktop.tap("newline")
+        becomes(ran.read_text, word + "\n")
+        daemon.await_target("panel")
     daemon.await_target(None)
+
+
+def test_a_busy_panel_loses_no_move_of_the_pointer(desktop, daemon):
+    listener = daemon.client("ink")
+    left, top = desktop.probe("panel.presence.rect.topLeft().toTuple()")
+    desktop.panel.send_signal(signal.SIGSTOP)
+    try:
+        for step in range(40):
+            desktop.move_pointer(2 * (left + 100 + step), 2 * (top + 60 + 20 * (step % 2)))
+            if step == 0:
+                desktop.press_button(True)
+        desktop.press_button(False)
+    finally:
+        desktop.panel.send_signal(signal.SIGCONT)
+    assert len(trace_at(listener)) == 40
+    daemon.request("context", text="")
 
 
 def test_a_pen_display_gives_pressure_and_a_finger_writes(desktop, daemon):
@@ -106,10 +128,7 @@ def test_a_pen_display_gives_pressure_and_a_finger_writes(desktop, daemon):
     listener = daemon.client("ink")
     [trace] = handwritten("me", 200, 124)
     desktop.probe(f"tablet_events({trace.tolist()})")
-    samples = []
-    while not samples or samples[-1][3]:
-        samples += next_event(listener, type="ink")["samples"]
-    assert [row[3] for row in samples[:-1]] == pytest.approx(trace[:, 3].tolist())
+    assert [row[3] for row in trace_at(listener)] == pytest.approx(trace[:, 3].tolist())
     desktop.holds(" ".join(desktop.read(2)))
 
 
