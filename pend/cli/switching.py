@@ -7,14 +7,16 @@ from pend.client import Client
 from pend.core.protocol import Message
 
 _PATIENCE_S = 10
-_FIRST_START_S = 300
+_COMPILING_S = 300
 
 
 def request(operation: str, **keys: str) -> Message:
     with Client((), timeout=_PATIENCE_S) as client:
         if client.request("status")["state"] == "starting":
             print("pend: waiting for the daemon, which is still starting", file=sys.stderr)
-            client.timeout = _FIRST_START_S
+            client.timeout = _COMPILING_S
+        elif operation == "language":  # the first language of another reader
+            client.timeout = _COMPILING_S
         return client.request(operation, **keys)
 
 

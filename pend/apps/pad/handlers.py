@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from pend.readers.protocol import Marking
 
 _DRAWN_POINTS = 600
+_COMPILING_S = 300  # the first language of another reader
 
 
 class Handlers:
@@ -35,7 +36,7 @@ class Handlers:
 
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1)
-        self._daemon = Client(topics=())
+        self._daemon = Client(topics=(), timeout=_COMPILING_S)
         self._loaded: dict[object, Recognizer] = {}
 
     def __enter__(self) -> Self:

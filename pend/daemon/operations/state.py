@@ -1,12 +1,16 @@
 """`pause`, `resume`, `toggle`, `language`, `languages` and `mode`."""
 
 import asyncio
+from typing import TYPE_CHECKING
 
 from pend.core.protocol import Message
 from pend.daemon.core import Daemon
 from pend.daemon.requests import Request
 from pend.engine.alphabets import language_names
 from pend.profile.alphabet import alphabet_in
+
+if TYPE_CHECKING:
+    from pend.engine.recognizer import Recognizer
 
 
 def attach(daemon: Daemon) -> None:
@@ -27,6 +31,11 @@ def attach(daemon: Daemon) -> None:
         daemon.toggle()
         return daemon.status()
 
+    def prepared(language: str) -> "Recognizer":
+        recognizer = daemon.recognizer.with_language(language)
+        recognizer.warm_up()  # another reader's kernels would be compiled on the loop, in mid-word
+        return recognizer
+
     @daemon.operation("language")
     async def language(request: Request) -> Message:
         name = request.text("language")
@@ -34,7 +43,7 @@ def attach(daemon: Daemon) -> None:
             # An alphabet may have been made anew under its name.
             script = daemon.recognizer.watcher.base.language.script.name
             if name != daemon.recognizer.language or alphabet_in(script):
-                daemon.use(await asyncio.to_thread(daemon.recognizer.with_language, name))
+                daemon.use(await asyncio.to_thread(prepared, name))
         return daemon.status()
 
     @daemon.operation("languages")
