@@ -71,14 +71,16 @@ class WithPanel:
     def reset(self):
         self.move_pointer(5, 5)
         self.probe("panel.presence.hide(), panel.presence.show(stays=True)")
+        self.ask("view.grab_focus()")
+        self.daemon.request("context", text="")
+        self.daemon.word("#")  # after all earlier words, and the context that follows is news
+        becomes(lambda: self.ask("buffer.props.text")[-1:], "#")
+        self.daemon.forget()
         claimant = self.daemon.client()
         claimant.claim("nobody")  # a change of target empties the strip
         becomes(lambda: self.probe("panel.state.status.target"), "nobody")
         claimant.release()
         becomes(lambda: self.probe("panel.state.status.target"), None)
-        self.ask("view.grab_focus(), buffer.set_text('#')")
-        self.keys("End", "r")
-        self.daemon.await_context("#r")  # so that the context that follows is news
         self.clear()
         self.daemon.await_context("")
 
@@ -87,7 +89,8 @@ class WithPanel:
         done = "not (panel.state.preview or panel.canvas.unread.traces)"
         with contextlib.suppress(AssertionError):
             wait_for(lambda: self.probe(done) and len(self.strip()) == count)
-        assert len(words := self.strip()) == count, words
+        words = self.strip()
+        assert len(words) == count, words
         return words
 
     def word_box(self, word):

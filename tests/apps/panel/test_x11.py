@@ -118,7 +118,6 @@ def test_a_busy_panel_loses_no_move_of_the_pointer(desktop, daemon):
     finally:
         desktop.panel.send_signal(signal.SIGCONT)
     assert len(trace_at(listener)) == 40
-    daemon.request("context", text="")
 
 
 def test_a_pen_display_gives_pressure_and_a_finger_writes(desktop, daemon):
