@@ -1,121 +1,175 @@
-"""Tells ink from paper under uneven light, and brings the writing to one size."""
+"""Tells ink from paper, with the lines level and the writing brought to one size."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
 from skimage.filters import threshold_otsu
 
-from pend.core.faults import NoInk
-from pend.scan.arcs import Floats, Mask, typical_spread
-from pend.scan.paper import NOT_WRITING, find_paper
-from pend.scan.rules import find_rules
+from pend.scan import ink_model
+from pend.scan.arcs import Floats, Indices, Mask, typical_spread
+from pend.scan.morphology import Grey, dilated, opened
+from pend.scan.paper import Darkness, darkness_of
+from pend.scan.perspective import levelling, projected, runs_upright
+from pend.scan.rules import without_rules
 
-Grey = NDArray[np.uint8]
-
-_SIZE = 12.0  # the spread of a blob, in pixels, that the habits were fitted at
-_THINNEST_PEN = 2.5
-_FAINTEST = 20  # of 255: less than this is the paper's own grain
+_SMALLEST_SIZE = 5.0  # the spread of a blob, below which a reduced picture has lost detail
+_FIRST_PIXELS = 2_500_000
 _MOST_PIXELS = 16_000_000
+_MARGIN = 8
 _AROUND = np.ones((3, 3), bool)
+_LIKELY, _CERTAIN = -0.4, 1.0  # log odds
+_BROADEST_PEN = 9  # that the ink model knows, in its pixels
+_SMALLEST_DOT = 5
+_FEWEST_BLOBS = 12  # to level by: the slope of a word or two is the reader's to find
 
 
 class BinaryPage(NamedTuple):
     mask: Mask
     """True for ink; only the written part of the picture."""
-    scale: tuple[float, float]
-    origin: tuple[int, int]
+    matrix: Floats
+    """The homography from the picture to the mask, with the corners of pixels at whole numbers."""
+    turned: bool
+    """Whether that includes a quarter turn."""
 
 
-def binarize(grey: Grey) -> BinaryPage | None:
-    """None for a picture of blank paper."""
-    darkness = _darkness(grey)
-    on_paper = find_paper(darkness)
-    if not on_paper.any():
-        raise NoInk(NOT_WRITING)
-    darkness *= on_paper
-    if np.ptp(darkness) < _FAINTEST:
+class _Pixels(NamedTuple):
+    """Those of the ink."""
+
+    rows: Indices
+    columns: Indices
+    blobs: Indices
+
+    @property
+    def points(self) -> Floats:
+        return np.column_stack([self.columns, self.rows]).astype(np.float64) + 0.5
+
+
+class _LevelPage(NamedTuple):
+    levels: Grey
+    matrix: Floats
+    pixels: _Pixels
+    """A first idea of the writing, by a threshold."""
+    turned: bool
+
+
+def binarize(grey: Grey, turn: bool | None = None) -> BinaryPage | None:
+    """None for a picture of blank paper.
+
+    `turn` says whether to turn it by a quarter; by default, if its lines run up or down.
+    """
+    factor = max(int(np.ceil((grey.size / _FIRST_PIXELS) ** 0.5)), 1)
+    while True:
+        darkness = darkness_of(np.asarray(Image.fromarray(grey).reduce(factor)))
+        if not darkness or not (page := _levelled(darkness, turn)):
+            return None
+        size = max(typical_spread(page.pixels.rows, page.pixels.blobs), 1.5)
+        if factor == 1 or size >= _SMALLEST_SIZE:
+            break
+        factor = max(min(int(factor * size / _SMALLEST_SIZE), factor - 1), 1)
+
+    scale, points = ink_model.SIZE / size, page.pixels.points
+    levels, onward = _warped(page.levels, np.diag([scale, scale, 1]), points, _MOST_PIXELS // 4)
+    columns, rows = projected(points, onward).astype(np.intp).T
+    mask = _lines(levels, max(float(np.percentile(levels[rows, columns], 80)), 4))
+    matrix = np.diag([2, 2, 1]) @ onward @ page.matrix @ np.diag([1 / factor, 1 / factor, 1])
+    return BinaryPage(mask, matrix, page.turned)
+
+
+def _levelled(darkness: Darkness, turn: bool | None) -> _LevelPage | None:
+    levels, grain = darkness
+    faint, sure = _thresholds(levels, grain)
+    if not len((pixels := _ink(levels, faint, sure)).rows):
         return None
-    stride = darkness.size // 400_000 | 1
-    sample = darkness.ravel()[::stride][on_paper.ravel()[::stride]]
-    paper, grain = np.percentile(sample, [50, 75]).tolist() if sample.size > 10_000 else (0, 0)
-    grain = min(grain - paper, 12) if paper else 0
-    darkness -= np.minimum(darkness, int(paper))
-    split = threshold_otsu(hist=np.bincount(darkness.ravel()))
-    if on_paper.mean() < 0.75 and not _has_two_tones(sample.clip(paper) - paper, split):
-        raise NoInk(NOT_WRITING)
-    faint = max(0.4 * split, 4 * grain, _FAINTEST / 2)
-    sure = max(0.9 * split, 8 * grain, _FAINTEST)
-
-    darkness[find_rules(darkness > faint)] = 0
-    mask = _ink(darkness, faint, sure, 7)
-    if not mask.any():
+    has_lines = len(np.unique(pixels.blobs)) >= _FEWEST_BLOBS
+    matrix = levelling(_evenly(pixels), _letter(pixels)) if has_lines else np.eye(3)
+    levels, matrix = _warped(levels, matrix, pixels.points, _MOST_PIXELS)
+    writing = without_rules(levels, faint)
+    if not len((pixels := _ink(writing, *_thresholds(writing, grain))).rows):
         return None
-    pen, size = _measures(mask)
-    rows, columns = (np.flatnonzero(mask.any(axis=axis)) for axis in (1, 0))
-    left, top = max(int(columns[0]) - 4, 0), max(int(rows[0]) - 4, 0)
-    written = Image.fromarray(darkness[top : rows[-1] + 5, left : columns[-1] + 5])
-    scale = min(max(_SIZE / size, _THINNEST_PEN / pen), 4.0)
-    scale = min(scale, (_MOST_PIXELS / (written.width * written.height)) ** 0.5)
-    width, height = (max(round(side * scale), 1) for side in written.size)
-    resized = np.asarray(written.resize((width, height), Image.Resampling.BICUBIC))
-    mask = _ink(resized, faint, sure * 0.8, 2 * round(pen * scale / 2) + 3)
-    mask = _without_specks(mask, 0.25 * (pen * scale) ** 2)
-    return BinaryPage(mask, (width / written.width, height / written.height), (left, top))
+    if turn is None:
+        turn = runs_upright(_evenly(pixels), _letter(pixels))
+    if turn:
+        width = levels.shape[1]
+        pixels = _Pixels(width - 1 - pixels.columns, pixels.rows, pixels.blobs)
+        matrix = np.array([[0, 1, 0], [-1, 0, width], [0, 0, 1]]) @ matrix
+        levels = np.ascontiguousarray(np.rot90(levels))
+    return _LevelPage(levels, matrix, pixels, turn)
 
 
-def _darkness(grey: Grey) -> Grey:
-    """How much darker each pixel is than the paper around it, from 0 to 255."""
-    window = max(41, max(grey.shape) // 50)
-    if _is_light_on_dark(grey):
-        grey = 255 - grey
-    # A closing wipes out lines and keeps the edge of a shadow where it is.
-    paper = ndimage.grey_closing(grey, size=(window, window))
-    return np.asarray((paper - grey).astype(np.uint16) * 255 // np.maximum(paper, 48), np.uint8)
+def _lines(levels: Grey, ink: float) -> Mask:
+    """What the ink model takes for the pen's line, in pixels of half the size."""
+    odds = ink_model.ink_odds(levels, ink)
+    if (broad := opened(levels > 0.6 * ink, _BROADEST_PEN, _BROADEST_PEN)).any():
+        odds[broad.repeat(2, 0).repeat(2, 1)] = 2 * _CERTAIN
+    places = np.flatnonzero(mask := odds > _LIKELY)
+    blobs = ndimage.label(mask, _AROUND)[0].ravel()[places]
+    certain = np.bincount(blobs, odds.ravel()[places] > _CERTAIN) > 0
+    mask.ravel()[places] = (certain & (np.bincount(blobs) >= _SMALLEST_DOT))[blobs]
+    # Thinning would turn a pinhole into a loop.
+    mask[1:-1, 1:-1] |= mask[:-2, 1:-1] & mask[2:, 1:-1] & mask[1:-1, :-2] & mask[1:-1, 2:]
+    return mask
 
 
-def _is_light_on_dark(grey: Grey) -> bool:
-    """Ink is the rarer tone in most patches, whatever lies around the page."""
-    side = min(48, *grey.shape)
-    rows, columns = (extent // side for extent in grey.shape)
-    patches = grey[: rows * side, : columns * side].reshape(rows, side, columns, side)[
-        :, ::2, :, ::2
-    ]
-    low, middle, high = np.percentile(patches, [0, 50, 100], axis=(1, 3))
-    return bool((high - middle).sum() > 1.2 * (middle - low).sum())
+def _warped(levels: Grey, matrix: Floats, points: Floats, most: int) -> tuple[Grey, Floats]:
+    """The part around the points, and the homography that also crops it so."""
+    places = projected(points, matrix)
+    low, high = np.floor(places.min(axis=0)) - _MARGIN, places.max(axis=0) + _MARGIN
+    shrunk = min((most / np.prod(high - low)) ** 0.5, 1.0)
+    matrix = (
+        np.array([[shrunk, 0, -low[0] * shrunk], [0, shrunk, -low[1] * shrunk], [0, 0, 1]]) @ matrix
+    )
+    width, height = np.maximum(np.ceil((high - low) * shrunk), 1).astype(int).tolist()
+    back, picture = np.linalg.inv(matrix), Image.fromarray(levels)
+    if matrix[0, 1] == 0 and not matrix[2, :2].any():  # resizing is quicker, and smooths
+        corners = projected(np.array([[0, 0], [width, height]]), back)
+        outer = np.array([np.floor(corners[0]), np.ceil(corners[1])])
+        left, top, right, bottom = outer.ravel().tolist()
+        box = tuple((corners - outer[0]).ravel().tolist())
+        picture = picture.crop((left, top, right, bottom))
+        return np.asarray(picture.resize((width, height), Image.Resampling.BICUBIC, box)), matrix
+    terms = tuple((back / back[2, 2]).ravel()[:8].tolist())
+    kind, filter_ = Image.Transform.PERSPECTIVE, Image.Resampling.BICUBIC
+    return np.asarray(picture.transform((width, height), kind, terms, filter_)), matrix
 
 
-def _has_two_tones(darkness: Floats, split: float) -> bool:
-    """Whether ink and paper explain the shades, as they do not in the calm parts of a scene."""
-    ink = darkness > split
-    left_over = sum(part.var() * len(part) for part in (darkness[ink], darkness[~ink]) if len(part))
-    return bool(left_over <= 0.2 * darkness.var() * len(darkness))
+def _thresholds(levels: Grey, grain: float) -> tuple[float, float]:
+    """The darkness of the faintest ink, and that which some part of every blob must reach."""
+    counts = np.array(Image.fromarray(levels).histogram())
+    counts[: int(3 * grain)] = 0
+    split = threshold_otsu(hist=counts) if np.count_nonzero(counts) > 1 else 0
+    return max(0.4 * split, 2.5 * grain, 7), max(0.9 * split, 5.5 * grain, 14)
 
 
-def _ink(darkness: Grey, faint: float, sure: float, window: int) -> Mask:
-    """Each line at half of its own depth, so that hairlines stay and small loops stay open."""
-    mask = (darkness > faint) & (darkness > ndimage.maximum_filter(darkness, window) // 2)
-    blobs, count = ndimage.label(mask, _AROUND)
-    keep = np.zeros(count + 1, bool)
-    keep[blobs[mask & (darkness > sure)]] = True
-    return np.asarray(keep[blobs])
+def _ink(levels: Grey, faint: float, sure: float) -> _Pixels:
+    """Each line at half of its own depth, if some part of its blob is surely ink."""
+    places = np.flatnonzero(levels > faint)
+    own = levels.ravel()[places]
+    deep = own > dilated(levels, 7, 7).ravel()[places] // 2
+    mask = np.zeros(levels.size, bool)
+    mask[places := places[deep]] = True
+    blobs = ndimage.label(mask.reshape(levels.shape), _AROUND)[0].ravel()[places]
+    kept = (np.bincount(blobs, own[deep] > sure) > 0) & (np.bincount(blobs) >= 4)
+    rows, columns = np.divmod(places[kept[blobs]], levels.shape[1])
+    return _Pixels(rows, columns, blobs[kept[blobs]].astype(np.intp))
 
 
-def _measures(mask: Mask) -> tuple[float, float]:
-    """The pen's width and the spread of a typical blob."""
-    rows, columns = np.nonzero(mask)
-    padded = np.pad(mask, 1)
-    edge = sum(np.count_nonzero(np.diff(padded, axis=axis)) for axis in (0, 1)) * np.pi / 4
-    pen = max(2 * len(rows) / edge, 1.0)
-    blobs = ndimage.label(mask, _AROUND)[0]
-    return pen, max(typical_spread(rows, blobs[rows, columns]), pen)
+def _evenly(pixels: _Pixels) -> Floats:
+    """The points, of which a blot or a frame keeps no more than a long word has."""
+    count = np.bincount(pixels.blobs)[pixels.blobs]
+    sizes = np.sort(np.unique(pixels.blobs, return_counts=True)[1])
+    most = 3 * sizes[int(0.9 * len(sizes))]
+    return np.asarray(pixels.points[np.arange(len(count)) * 0.618034 % 1 * count < most])
 
 
-def _without_specks(mask: Mask, smallest: float) -> Mask:
-    """Without dust, and without pinholes, which thinning would turn into loops."""
-    blobs = ndimage.label(mask, _AROUND)[0]
-    mask = mask & (np.bincount(blobs.ravel()) >= smallest)[blobs]
-    holes = ndimage.label(~mask)[0]
-    return np.asarray(mask | (np.bincount(holes.ravel()) <= 1)[holes])
+def _letter(pixels: _Pixels) -> float:
+    """About the height of a letter, whichever way the writing runs, and with rules in it or not."""
+    count = np.maximum(np.bincount(pixels.blobs), 1)
+    x, y = (v - (np.bincount(pixels.blobs, v) / count)[pixels.blobs] for v in pixels.points.T)
+    xx, yy, xy = (np.bincount(pixels.blobs, product) / count for product in (x * x, y * y, x * y))
+    narrow = np.sqrt(((xx + yy) / 2 - np.hypot((xx - yy) / 2, xy)).clip(0))
+    weight = np.minimum(count, np.percentile(count[count > 1], 80) if count.max() > 1 else 1) - 1
+    order = narrow.argsort()
+    middle = np.searchsorted(weight[order].cumsum(), 0.6 * weight.sum())
+    return float(max(3 * narrow[order[middle]], 6.0))

@@ -37,7 +37,7 @@ def draw(ink: Ink, rng: np.random.Generator) -> Drawing:
     every = np.concatenate(lines)
     extent = float(np.ptp(every, axis=0).max()) or 1.0
     size = rng.uniform(10, 14)
-    spread = _spread(np.concatenate([evenly(line, extent / 200) for line in lines]))
+    spread = spread_of(np.concatenate([evenly(line, extent / 200) for line in lines]))
     scale = min(size / max(spread, extent / 500), _WIDEST / extent)
     pen = max(2.0, size * np.exp(rng.uniform(np.log(0.14), np.log(0.48))))
     margin = int(pen) + 3
@@ -61,7 +61,7 @@ def evenly(line: Floats, step: float) -> Floats:
     return np.column_stack([np.interp(wanted, reached, axis) for axis in line.T])
 
 
-def _spread(points: Floats) -> float:
+def spread_of(points: Floats) -> float:
     x, y = (points - points.mean(axis=0)).T
     if x.std() > 4 * y.std():
         y = y - x * (x @ y) / (x @ x)

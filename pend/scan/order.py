@@ -16,11 +16,17 @@ _MOST_ARCS = 30_000  # a page of 1,000 words has about half as many
 
 def recover_traces(mask: Mask) -> list[Trace]:
     """Untimed traces in pixels, from left to right whatever line they are on."""
-    if not mask.any():
-        return []
+    return traces_along(writing_arcs(mask)) if mask.any() else []
+
+
+def writing_arcs(mask: Mask) -> Arcs:
     arcs = find_arcs(mask)
     if len(arcs.first) > 2 * _MOST_ARCS:
         raise NoInk(NOT_WRITING)
+    return arcs
+
+
+def traces_along(arcs: Arcs) -> list[Trace]:
     options = order_model.choices(arcs)
     passes, links = order_model.odds(options)
     # With these costs, the cheapest tour is the one with the fewest expected mistakes.

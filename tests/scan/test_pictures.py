@@ -5,17 +5,22 @@ from itertools import islice
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageOps
+from scipy import ndimage
 
 from pend.core import limits
 from pend.core.errors import PendError
 from pend.formats.files import read_ink
+from pend.formats.traces import bounds
 from pend.motor.synthesis import write
 from pend.scan.drawing import draw, recovered
+from pend.scan.morphology import dilated, eroded
 from pend.scan.order import recover_traces
+from pend.scan.perspective import levelling, projected
 from pend.scan.truth import followed
 from pend.tools.evaluation.distance import edits
 from pend.tools.evaluation.pages import single_lines, stacked
-from pend.tools.evaluation.scans import picture_of
+from pend.tools.evaluation.photos import KINDS as SPOILERS
+from pend.tools.evaluation.scans import ink_of, picture_of, picture_of_word
 from tests.support.ink_files import read
 
 TEXT = "bring paper and some ink\nthen write it all down\nand keep a good copy"
@@ -133,6 +138,60 @@ def test_endless_hatching_is_refused(tmp_path, page, monkeypatch):
 def test_a_photographed_page_reads_line_by_line(tmp_path, page, recognizer):
     (ink,) = read(tmp_path, photographed(page[0]))
     assert edits(TEXT, recognizer.recognize(ink).text) < 0.15 * len(TEXT)
+
+
+@pytest.fixture(scope="module")
+def scan(data):
+    """A real page in a clear hand, and its text."""
+    name, text = (data / "scans/truth.tsv").read_text().splitlines()[6].split("\t")
+    assert name.startswith("w0064")
+    return Image.open(data / "scans" / name).crop((0, 0, 2550, 1500)), text
+
+
+@pytest.mark.parametrize("turn", [1, 2, 3])
+def test_a_turned_scan_is_read_and_its_words_lie_where_they_are_shown(scan, recognizer, turn):
+    picture, text = scan
+    shown = picture.reduce(2).rotate(-90 * turn, expand=True)
+    reading = recognizer.recognize(ink_of(shown))
+    assert edits(text, " ".join(reading.text.split())) < 0.1 * len(text)
+    assert set(reading.turns) == {turn}
+    assert all(
+        np.asarray(shown.crop(word.box)).min() < 180 for word in reading.words if len(word.text) > 2
+    )
+
+
+@pytest.mark.parametrize("kind", ["100dpi", "photo", "ruled-photo", "turned-photo"])
+def test_small_scans_and_simulated_photos_are_read(scan, recognizer, kind):
+    picture, text = scan
+    reading = recognizer.recognize(ink_of(SPOILERS[kind](picture, np.random.default_rng(3))))
+    assert edits(text, " ".join(reading.text.split())) < 0.12 * len(text)
+
+
+def test_a_desk_as_light_as_the_sheet_is_left_out(data):
+    scan = Image.open(data / "scans/w0200_s01_pLND_r01.png")
+    photo = SPOILERS["ruled-photo"](scan, np.random.default_rng(2))
+    left, top, _, _ = bounds(ink_of(photo).traces)
+    assert left > 320 and top > 100
+
+
+def test_single_words_are_neither_turned_nor_levelled(data):
+    for ink in islice(read_ink(data / "benchmark/dev-words.jsonl.xz"), 0, 4000, 200):
+        assert "upright" not in ink_of(picture_of_word(ink)[0]).extra
+
+
+def test_lines_that_converge_are_made_level():
+    x, row = np.meshgrid(np.linspace(-400, 400, 300), np.arange(-4, 5))
+    camera = np.array([[0.95, -0.3, 700], [0.3, 0.95, 500], [0.0005, 0, 1]])
+    seen = projected(np.column_stack([x.ravel(), 70 * row.ravel()]), camera)
+    heights = projected(seen, levelling(seen, 20))[:, 1].reshape(x.shape)
+    assert np.ptp(heights, axis=1).max() < 8
+
+
+@pytest.mark.parametrize("window", [(1, 1), (3, 7), (41, 5)])
+def test_running_extremes_are_scipys(window):
+    picture = np.random.default_rng(0).integers(0, 255, (30, 50), np.uint8)
+    assert np.array_equal(dilated(picture, *window), ndimage.maximum_filter(picture, window))
+    assert np.array_equal(eroded(picture, *window), ndimage.minimum_filter(picture, window))
 
 
 def test_the_order_of_real_words_is_recovered(data):

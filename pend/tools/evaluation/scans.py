@@ -1,4 +1,4 @@
-"""The figures of docs/scans.md: `python -m pend.tools.evaluation.scans DATA words|pages|scans`."""
+"""The figures of docs/scans.md: `python -m pend.tools.evaluation.scans DATA WHAT`."""
 
 import argparse
 import csv
@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
+from pend.core.faults import InkFault
 from pend.core.ink import MS, Ink
 from pend.engine.recognizer import Recognizer
 from pend.formats.files import read_ink
@@ -23,11 +24,13 @@ from pend.scan.arcs import Floats
 from pend.scan.recovery import recover_page
 from pend.scan.truth import followed
 from pend.tools.evaluation.pages import error_rate, pages_of, single_lines, stacked
+from pend.tools.evaluation.photos import KINDS
 
 _HEIGHT = 96
 _PEN = 3
 _MARGIN = 16
 _FINER = 3
+_TUNING_WRITERS = ("w0031", "w0064", "w0200", "w0420", "w0532", "w0611")
 _X_HEIGHT = 24  # pixels: 2 mm at 300 dpi
 
 
@@ -92,9 +95,30 @@ def measure_scans(recognizer: Recognizer, folder: Path) -> None:
         (ink,) = read_ink(path)
         pairs.append((text, recognizer.recognize(ink).text))
         seconds.append(time.process_time() - start)
-    print(f"{len(pairs)} scans: CER {error_rate(pairs)};", end=" ")
-    print(f"CPU seconds a page: median {np.median(seconds):.1f}, most {max(seconds):.1f}")
+    held = [
+        pair for pair, (path, _) in zip(pairs, _scans(folder), strict=True) if _is_held_out(path)
+    ]
+    print(f"{len(pairs)} scans: CER {error_rate(pairs)}, held out {error_rate(held)};", end=" ")
+    print(f"CPU seconds a page: median {np.median(seconds):.2f}, most {max(seconds):.2f}")
     print("by page:", *(error_rate([pair]) for pair in pairs))
+
+
+def measure_photos(recognizer: Recognizer, folder: Path, held_out: bool) -> None:
+    scans = [scan for scan in _scans(folder) if _is_held_out(scan[0]) == held_out]
+    for name, spoil in KINDS.items():
+        rng, pairs = np.random.default_rng(int(held_out)), []
+        for path, text in scans:
+            try:
+                pairs.append(
+                    (text, recognizer.recognize(ink_of(spoil(Image.open(path), rng))).text)
+                )
+            except InkFault:
+                pairs.append((text, ""))
+        print(f"{name}: CER {error_rate(pairs)} on {len(pairs)} pages", flush=True)
+
+
+def _is_held_out(scan: Path) -> bool:
+    return not scan.name.startswith(_TUNING_WRITERS)
 
 
 def tesseract_on_words(words: Sequence[Ink]) -> None:
@@ -142,11 +166,13 @@ def _recognizer(data: Path) -> Recognizer:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("what", choices=["words", "pages", "scans"])
+    parser.add_argument("what", choices=["words", "pages", "scans", "photos"])
     parser.add_argument("--split", choices=["dev", "test"], default="test")
     parser.add_argument("--words", type=int, default=1000, help="the size of a seeded sample")
     parser.add_argument("--pages", type=int, default=4)
-    parser.add_argument("--tesseract", action="store_true", help="instead of pend; not for pages")
+    parser.add_argument(
+        "--tesseract", action="store_true", help="instead of pend; for words and scans"
+    )
     args = parser.parse_args()
     words, text = (args.data / f"benchmark/{args.split}-{n}.jsonl.xz" for n in ("words", "text"))
     match args.what, args.tesseract:
@@ -156,6 +182,8 @@ def main() -> None:
             measure_pages(_recognizer(args.data), read_ink(text), args.pages)
         case "scans", False:
             measure_scans(_recognizer(args.data), args.data / "scans")
+        case "photos", False:
+            measure_photos(_recognizer(args.data), args.data / "scans", args.split == "test")
         case "words", True:
             tesseract_on_words(_sample(words, args.words))
         case "scans", True:
