@@ -7,7 +7,7 @@ comma := ,
 RUNTIME := .venv/installed
 TOOLS := .venv/installed-$(subst $(comma),-,$(EXTRAS))
 
-.PHONY: demo test tools lint guest soak desktops vsix vscode clean
+.PHONY: demo test tools lint guest fuzz soak desktops vsix vscode clean
 
 demo: $(RUNTIME)
 	$(BIN)/pend demo
@@ -27,13 +27,18 @@ lint: $(TOOLS)
 guest: $(TOOLS)
 	$(BIN)/python -m tests.guest
 
+fuzz: $(TOOLS)
+	$(BIN)/pip install --quiet --disable-pip-version-check atheris
+	$(BIN)/python -m tests.fuzz
+
 soak: $(TOOLS)
 	PEND_SOAK_ROUNDS=100 $(BIN)/pytest --timeout 0 tests/daemon/test_soak.py
 
 # Each application on each desktop; docs/typing.md prints the result. JOBS desktops run at once.
 JOBS ?= 2
 desktops: $(TOOLS)
-	PEND_DESKTOPS=1 $(BIN)/pytest -q -n $(JOBS) tests/apps/typing/test_table.py -k '$(CELLS)'; \
+	PEND_DESKTOPS=1 $(BIN)/pytest -q -n $(JOBS) tests/apps/typing/test_table.py \
+		tests/apps/panel/test_desktops.py -k '$(CELLS)'; \
 	status=$$?; $(BIN)/python -m tests.apps.typing.table; exit $$status
 
 vsix: build/pend.vsix
