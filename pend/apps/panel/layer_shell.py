@@ -18,6 +18,7 @@ _DESTROY, _ATTACH, _DAMAGE, _COMMIT, _SET_SCALE = 0, 1, 2, 6, 8  # of wl_surface
 _SET_SIZE, _SET_ANCHOR, _SET_ZONE, _SET_MARGIN, _ACK, _DESTROY_LAYER = 0, 1, 2, 3, 6, 7
 _TOP, _BOTTOM, _LEFT, _RIGHT = 1, 2, 4, 8
 _OVERLAY = 3  # above full-screen windows too
+_KWIN_SHELL = "org_kde_plasma_shell"
 _ARGB = 0
 _CURSOR_PX = 12
 
@@ -67,7 +68,9 @@ class _Layer:
         self.surface = wire.create()
         wire.send(compositor, 0, self.surface)
         self._id = wire.create(self._on_event)
-        wire.send(shell, 0, self._id, self.surface, 0, _OVERLAY, "pend-panel")
+        # KWin activates any surface that is clicked, unless its namespace makes it a dock.
+        namespace = "dock" if _KWIN_SHELL in wire.globals else "pend-panel"
+        wire.send(shell, 0, self._id, self.surface, 0, _OVERLAY, namespace)
 
     def place(self, anchor: int, rect: QRect, zone: int = 0) -> None:
         send = self._wire.send
