@@ -21,7 +21,7 @@ _MARK_HEIGHT, _MARK_WIDTH, _MARK_ABOVE = 0.6, 2.2, 0.35
 _LATE = 1.1  # a mark so far behind the front of the ink was not made with its letter
 _LONE_SIZE = 1.6
 _WIDEST_LONE = 3.0  # in its own heights
-_SHORT_LIST = 1.45  # a run is looked at if some form fits it at less than this for each vector
+_SHORT_LIST = 1.0  # a run is looked at if some form fits it at less than this for each vector
 
 
 class Match(NamedTuple):

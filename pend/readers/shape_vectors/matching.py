@@ -42,7 +42,8 @@ class Costs:
     """A letter is also tried so much larger and smaller."""
     crowd: float = 0.05
     """For each vector, by the logarithm of the number of samples that its letter has."""
-    letter: float = 0.5
+    letter: float = 3.0
+    """For each letter, or several small ones would fit the ink of any large one."""
     mark: float = 1.5
     """For a late dot or bar that a form lacks, or that the ink does."""
     look: float = 0.7

@@ -25,7 +25,7 @@ from pend.readers.shape_vectors.matching import Costs
 from pend.readers.shape_vectors.vectors import LIFTED, MINIMUM, PEN
 from pend.text.language import Language
 
-TUNING = Tuning(weight=0.5, per_letter=0.8, unknown=-7.0, beam=24, margin=16.0, sureness=0.95)
+TUNING = Tuning(weight=0.5, per_letter=0.8, unknown=-7.0, beam=24, margin=18.0, sureness=0.95)
 _FORMAT = 1
 _WORDS_AT_ONCE, _WORDS_IN_ALL = 60, 400  # the latest that are learnt from
 _ENOUGH = 3  # taught samples of a letter, for the synthetic one to go
