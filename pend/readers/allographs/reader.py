@@ -49,8 +49,8 @@ from pend.text.language import Language
 TUNING = Tuning(weight=0.5, per_letter=0.8, unknown=-7.0, margin=14.0, contour=2.0, sureness=0.93)
 _FORMAT = 1
 # A stroke in a letter counts for it if it is nearer than _EVEN to a part; one in none costs.
-_EVEN, _SHARPNESS, _PER_LETTER = 7.0, 1.5, 1.0
-_JOIN, _FLIGHT = 1.2, 0.0
+_EVEN, _SHARPNESS, _PER_LETTER = 7.0, 1.5, 3.0
+_JOIN, _FLIGHT = 0.5, 0.0
 _ENOUGH = 3  # taught samples of a letter, for the synthetic ones to go
 _PANGRAM = "the quick brown fox jumps over a lazy dog while vexed nymphs waltz"
 _WORSE_PER_LETTER, _WORSE = 2.5, 5.0  # than the best reading, for a label that does not fit

@@ -7,23 +7,26 @@ import argparse
 import re
 import tarfile
 import tempfile
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import product
 from pathlib import Path
 from random import Random
+from statistics import mean
 
 import numpy as np
 
 from pend.core.ink import Ink
-from pend.engine.alphabets import compose, open_reader
+from pend.engine.alphabets import READER, compose, open_reader
 from pend.formats.files import read_ink
 from pend.profile.store import Profile
 from pend.readers.protocol import Reader, ReaderOptions
-from pend.tools.evaluation.readers import Outcome, Run, by_writer, read, summary, taught
+from pend.tools.evaluation.readers import Outcome, Run, by_writer, pooled, read, summary, taught
 
 CANDIDATES = "shape-vectors", "kohonen", "attention"
 _SHORT_LIST, _LONG_LIST = 200, 50_000
+_SECOND = 0.5  # the weight of a second opinion
 _OMNIGLOT = {"dev": ("Early_Aramaic", "Tagalog"), "test": ("Balinese", "Japanese_(katakana)")}
 _READ_DRAWERS = range(16, 21)
 _FIRST_NAME = 0x4E00  # the characters have no names, and borrow these
@@ -39,15 +42,14 @@ def reader_for(name: str, letters: Iterable[Ink], lines: Sequence[str], closed: 
     return reader
 
 
-def russian_writers(run: Run, each: int = 1) -> list[tuple[list[Ink], list[Ink]]]:
-    """For each writer, the first samples of each lower-case letter, and all the words."""
+def russian_writers(run: Run) -> list[tuple[list[Ink], list[Ink]]]:
+    """For each writer, the first sample of each lower-case letter, and all the words."""
     writers, path = [], run.data / "scripts" / "russian" / f"{run.split}.jsonl.xz"
     for own in by_writer(read_ink(path), lambda ink: ink).values():
-        seen, letters = Counter[str | None](), []
+        firsts: dict[str | None, Ink] = {}
         for ink in (ink for ink in own if re.fullmatch("[а-яё]", ink.text or "")):
-            seen[ink.text] += 1
-            letters += [ink] * (seen[ink.text] <= each)
-        writers.append((letters, [ink for ink in own if len(ink.text or "") > 1]))
+            firsts.setdefault(ink.text, ink)
+        writers.append(([*firsts.values()], [ink for ink in own if len(ink.text or "") > 1]))
     return writers
 
 
@@ -72,14 +74,21 @@ def short_list(words: Iterable[Ink]) -> list[str]:
 
 
 def measure_russian(run: Run) -> None:
-    for name in run.readers:
-        for each in (1, 3):
-            outcomes = [
-                outcome
-                for letters, words in russian_writers(run, each)
-                for outcome in read(reader_for(name, letters, short_list(words), True), words)
-            ]
-            print(f"{each} of each letter, among {_SHORT_LIST}, {name}: {summary(outcomes)}")
+    outcomes = defaultdict[str, list[Outcome]](list)
+    for letters, words in russian_writers(run):
+        for name in run.readers:
+            outcomes[name] += read(reader_for(name, letters, short_list(words), True), words)
+    _compare(f"1 of each letter, among {_SHORT_LIST}", outcomes)
+
+
+def _compare(title: str, outcomes: dict[str, list[Outcome]]) -> None:
+    """Each reader alone, and as a second opinion for the one that alphabets use."""
+    for name, own in outcomes.items():
+        print(f"{title}, {name}: {summary(own)}")
+        if name != READER and READER in outcomes:
+            pairs = zip(outcomes[READER], own, strict=True)
+            right = mean(pooled(a.word, b.word, _SECOND) == a.ink.text for a, b in pairs)
+            print(f"{title}, {READER} with {name}: {right:.1%} exact")
 
 
 def measure_lexicon(run: Run) -> None:
@@ -106,23 +115,21 @@ def measure_scans(run: Run) -> None:
         scanned = [Ink(ink_of(picture_of_word(ink)[0]).traces, ink.text) for ink in words]
         for name in run.readers:
             outcomes[name] += read(reader_for(name, letters, short_list(words), True), scanned)
-    for name, own in outcomes.items():
-        print(f"pictures, among {_SHORT_LIST}, {name}: {summary(own)}")
+    _compare(f"pictures, among {_SHORT_LIST}", outcomes)
 
 
 def measure_omniglot(run: Run) -> None:
     """Lone letters. Nobody drew one twice, so those that are read are by other people."""
     alphabets = _omniglot(run)
-    for name in run.readers:
-        for each in (1, 5):
-            outcomes = []
-            for drawings in alphabets:
-                letters = [ink for ink in drawings if int(ink.writer or 0) <= each]
-                reader = reader_for(name, letters, sorted({i.text or "" for i in letters}), True)
-                outcomes += read(
-                    reader, (i for i in drawings if int(i.writer or 0) in _READ_DRAWERS)
-                )
-            print(f"Omniglot, {each} of each letter, {name}: {summary(outcomes)}")
+    for each in (1, 5):
+        outcomes = defaultdict[str, list[Outcome]](list)
+        for drawings, name in product(alphabets, run.readers):
+            letters = [ink for ink in drawings if int(ink.writer or 0) <= each]
+            reader = reader_for(name, letters, sorted({ink.text or "" for ink in letters}), True)
+            outcomes[name] += read(
+                reader, (ink for ink in drawings if int(ink.writer or 0) in _READ_DRAWERS)
+            )
+        _compare(f"Omniglot, {each} of each letter", outcomes)
 
 
 def _omniglot(run: Run) -> list[list[Ink]]:

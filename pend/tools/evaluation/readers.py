@@ -4,7 +4,7 @@ import argparse
 import re
 import string
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -34,7 +34,8 @@ T = TypeVar("T")
 
 TAUGHT, _READ_EACH = 150, 40
 _LOWER = string.ascii_lowercase
-_WEIGHTS = 0.0, 0.1, 0.25, 0.5, 1.0  # of a second opinion
+_WEIGHTS = 0.1, 0.25, 0.5  # of a second opinion
+_CLOSE = 0.2  # of the best word's confidence, for the next
 _UNLISTED = 1e-3  # the confidence of a word that is not among a reader's alternatives
 
 
@@ -164,41 +165,53 @@ def measure_cursive(run: Run) -> None:
 
 
 def measure_words(run: Run) -> None:
-    """The same words of each writer, before and after others of that writer's are taught."""
+    words = run.some(run.pieces("words"), 400)
+    for name in run.readers:
+        print(f"words, {name}: {summary(read(english(name), words))}")
+
+
+def measure_taught(run: Run) -> None:
+    """Some words of each writer are taught, and others with another text are read."""
     draws = []
     for own in by_writer(run.pieces("words"), lambda ink: ink).values():
         shuffled = Random(0).sample(own, len(own))
         texts = {ink.text for ink in shuffled[:TAUGHT]}
         others = [ink for ink in shuffled[TAUGHT:] if ink.text not in texts][:_READ_EACH]
         draws += [(shuffled[:TAUGHT], others)] * (len(others) >= _READ_EACH // 2)
-    draws = draws[: run.most and max(run.most // _READ_EACH, 1)]
-    print(f"words: {len(draws)} writers")
+    draws = Random(0).sample(draws, len(draws))[: run.most and max(run.most // _READ_EACH, 1)]
     for name in run.readers:
-        base = english(name)
-        print(f"words, {name}: {summary([o for _, own in draws for o in read(base, own)])}")
-        if not isinstance(base, Adaptive):
+        if not isinstance(base := english(name), Adaptive):
             continue
-        outcomes = []
+        before, after, letters = list[Outcome](), list[Outcome](), []
         for pieces, others in draws:
             lessons = [Lesson(ink, ink.text or "") for ink in pieces]
-            outcomes += read(base.adapted(base.fine_tune(lessons)) or base, others)
-        literal = [o._replace(word=_by_ink_alone(o.word)) for o in outcomes]
-        letters = f"{characters_right(literal):.1%} of characters with no lexicon"
-        print(f"words after {TAUGHT} taught, {name}: {summary(outcomes)}; {letters}")
+            own_outcomes = read(base.adapted(base.fine_tune(lessons)) or base, others)
+            before, after = before + read(base, others), after + own_outcomes
+            letters.append(characters_right(_by_ink_alone(own_outcomes)))
+        print(f"{len(draws)} writers untaught, {name}: {summary(before)}")
+        print(f"after {TAUGHT} words, {name}: {summary(after)}")
+        spread = f"{min(letters):.1%} to {max(letters):.1%} by writer"
+        print(f"  with no lexicon {characters_right(_by_ink_alone(after)):.1%}, {spread}")
 
 
 def measure_second(run: Run) -> None:
-    """The network's errors when the logarithm of another reader's confidence is added to its."""
-    sets = {"words": run.some(run.pieces("words"), 400), "patched": run.printed("patched", 200)}
+    """The network's errors that another reader mends and makes, if it is asked in close calls."""
+    sets = {"words": run.some(run.pieces("words"), 3000), "patched": run.printed("patched", 300)}
     for title, pieces in sets.items():
         first = read(english("network"), pieces)
+        close = [each for each in first if _is_close(each.word)]
+        errors = sum(not each.exact for each in first)
+        print(f"second opinion on {len(first)} {title}: {errors} errors, {len(close)} close calls")
         for name in (name for name in run.readers if name != "network"):
-            pairs = list(zip(first, read(english(name), pieces), strict=True))
-            errors = [
-                sum(_pooled(a.word, b.word, w) != a.ink.text for a, b in pairs) for w in _WEIGHTS
-            ]
-            counts = ", ".join(f"{n} at {w}" for n, w in zip(errors, _WEIGHTS, strict=True))
-            print(f"second opinion on {len(pieces)} {title}, {name}: errors {counts}")
+            second = read(english(name), (each.ink for each in close))
+            for weight in _WEIGHTS:
+                changes = Counter[str]()
+                for (ink, own, _), other in zip(close, second, strict=True):
+                    old, new = own.text, pooled(own, other.word, weight)
+                    if old != new and ink.text in (old, new):
+                        kind = " in case alone" * (old.lower() == new.lower())
+                        changes[("mended" if new == ink.text else "made") + kind] += 1
+                print(f"  {name} at {weight}: {dict(sorted(changes.items()))}")
 
 
 def by_writer(items: Iterable[T], ink_of: Callable[[T], Ink]) -> dict[str, list[T]]:
@@ -208,18 +221,24 @@ def by_writer(items: Iterable[T], ink_of: Callable[[T], Ink]) -> dict[str, list[
     return dict(sorted(groups.items()))
 
 
-def _by_ink_alone(word: Word) -> Word:
-    return replace(word, alternatives=(Alternative(word.literal, 0.0),))
+def _by_ink_alone(outcomes: Iterable[Outcome]) -> list[Outcome]:
+    return [
+        Outcome(ink, replace(word, alternatives=(Alternative(word.literal, 0.0),)), ms)
+        for ink, word, ms in outcomes
+    ]
 
 
-def _pooled(first: Word, second: Word, weight: float) -> str:
-    one, other = dict(first.alternatives), dict(second.alternatives)
+def _is_close(word: Word) -> bool:
+    return any(each.confidence > _CLOSE * word.confidence for each in word.alternatives[1:])
+
+
+def pooled(first: Word, second: Word, weight: float) -> str:
+    """The first's alternative with the best sum of the logarithms of its confidences."""
+    other = dict(second.alternatives)
     return max(
-        one | other,
-        key=lambda text: (
-            (one.get(text, 0) + _UNLISTED) * (other.get(text, 0) + _UNLISTED) ** weight
-        ),
-    )
+        first.alternatives,
+        key=lambda each: each.confidence * (other.get(each.text, 0) + _UNLISTED) ** weight,
+    ).text
 
 
 MEASURES = {
@@ -228,6 +247,7 @@ MEASURES = {
     "print": measure_print,
     "cursive": measure_cursive,
     "words": measure_words,
+    "taught": measure_taught,
     "second": measure_second,
 }
 
