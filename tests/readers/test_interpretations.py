@@ -25,8 +25,12 @@ def strokes(*numbers):
 
 
 def found(interpretations, *numbers):
-    hypotheses = interpretations.hypotheses(*strokes(*numbers))
-    return sorted((h.first, h.last, h.name) for h in hypotheses if h.activation > 0.5)
+    _, activations = interpretations.construct(*strokes(*numbers), even=7.2)
+    return [
+        (first, first + length - 1, name)
+        for first, kind in np.argwhere(activations > 0.5).tolist()
+        for name, length in [interpretations.kinds[kind]]
+    ]
 
 
 def test_three_samples_of_three_strokes_stand_for_27():
@@ -88,7 +92,5 @@ def test_marks_that_cannot_be_right_are_refused(spans):
 def test_taught_allographs_are_found_through_the_cells_of_the_map():
     taught = Interpretations([Allograph("a", *strokes(0, 1))], LATIN)
     features, cells = strokes(0, 1)
-    assert [each.name for each in taught.hypotheses(features, cells) if each.activation > 0.5] == [
-        "a"
-    ]
-    assert all(each.activation < 0.5 for each in taught.hypotheses(features, cells + 40))
+    assert taught.evidence(features, cells, 7.0)[0, 0] > 0
+    assert taught.evidence(features, cells + 40, 7.0)[0, 0] < 0

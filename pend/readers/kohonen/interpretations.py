@@ -37,14 +37,6 @@ class Allograph(NamedTuple):
     cells: Indices
 
 
-class Hypothesis(NamedTuple):
-    name: str
-    first: int
-    last: int
-    activation: float
-    """Its probability against the hypotheses that want the same strokes."""
-
-
 class Interpretations:
     def __init__(
         self, allographs: Sequence[Allograph], script: Script, untrained: Sequence[int] = ()
@@ -69,17 +61,6 @@ class Interpretations:
         self._held = np.argsort(cells, kind="stable") // ACTIVE
         self._cell_starts = _starts(np.bincount(cells, minlength=CELLS).tolist())
 
-    def hypotheses(self, features: Singles, cells: Indices) -> list[Hypothesis]:
-        """What the taught allographs alone make of the strokes, best first."""
-        # With no network to fall back on, even a poor likeness is better than none.
-        _, activations = self._construct(features, cells, 0.6 * _UNLIKE)
-        found = [
-            Hypothesis(name, first, first + strokes - 1, float(activations[first, kind]))
-            for first, kind in np.argwhere(activations > 0.01).tolist()
-            for name, strokes in [self._kinds[kind]]
-        ]
-        return sorted(found, key=lambda hypothesis: -hypothesis.activation)
-
     @property
     def kinds(self) -> list[tuple[str, int]]:
         """Each name with each number of strokes that it was taught with."""
@@ -93,14 +74,14 @@ class Interpretations:
 
     def revise(self, lattice: Singles, features: Singles, cells: Indices) -> Singles:
         """The network's lattice with the taught hypotheses mixed in."""
-        evidence, activations = self._construct(features, cells, _EVEN)
+        evidence, activations = self.construct(features, cells, _EVEN)
         each = (evidence + _PER_ALLOGRAPH) / np.diff(self._part_starts)
         strength = _GROWTH * evidence + _PER_COPY * np.maximum(each - _COPY, 0)
         strength += _UNAIDED * self._unaided
         weights = _WEIGHT * activations * np.exp(np.minimum(strength, 15))
         return _mix(lattice, weights, self._part_starts, self._classes, self._class_starts)
 
-    def _construct(self, features: Singles, cells: Indices, even: float) -> tuple[Floats, Floats]:
+    def construct(self, features: Singles, cells: Indices, even: float) -> tuple[Floats, Floats]:
         """The evidence and the activation of each kind of allograph, by its first stroke."""
         evidence = self.evidence(features, cells, even) - _PER_ALLOGRAPH
         return evidence, _compete(_SHARPNESS * evidence, np.diff(self._part_starts))

@@ -122,9 +122,8 @@ class Fit:
         starts = [np.cumsum([0, *(len(row[i]) for row in rows)]) for i in (0, 3, 4)]
         self.parses = Parses(starts[0], spans, scores, values, starts[1], losses, starts[2], labels)
 
-    def gradient(self, batch: Indices) -> tuple[float, Floats]:
-        """The loss, and for each side its slopes by threshold and log blur, and its worth."""
-        limits = np.array([each.limits for each in self.thresholds])
+    def gradient(self, batch: Indices, limits: Floats) -> tuple[float, Floats]:
+        """The loss, and for each side its slopes by threshold (in blurs) and by log blur."""
         return _gradient(self.parses, batch, limits, self.firsts, self._letters)
 
     def run(self, epochs: int, rate: float = 0.03) -> float:
@@ -136,10 +135,10 @@ class Fit:
         for epoch in range(epochs):
             loss = 0.0
             for i, batch in enumerate(np.array_split(random.permutation(count), batches)):
-                own, slopes = _gradient(self.parses, batch, limits, self.firsts, self._letters)
+                own, slopes = self.gradient(batch, limits)
                 loss += own / count
-                mean += 0.1 * (slopes[..., :2] - mean)
-                square += 0.02 * (slopes[..., :2] ** 2 - square)
+                mean += 0.1 * (slopes - mean)
+                square += 0.02 * (slopes**2 - square)
                 step = rate * (1 - (epoch + i / batches) / epochs) * mean / (np.sqrt(square) + 0.02)
                 limits[..., 0] -= step[..., 0] * limits[..., 1]
                 limits[..., 1] *= np.exp(-step[..., 1])
@@ -250,7 +249,7 @@ def _shares(
 def _gradient(
     parses: Parses, batch: Indices, limits: Floats, firsts: Indices, letters: Indices
 ) -> tuple[float, Floats]:
-    loss, slopes = 0.0, np.zeros((len(limits), 2, 3))
+    loss, slopes = 0.0, np.zeros((len(limits), 2, 2))
     for example in batch:
         a, b = parses.starts[example], parses.starts[example + 1]
         spans, values, scores = parses.spans[a:b], parses.values[a:b], parses.scores[a:b].copy()
@@ -274,11 +273,6 @@ def _gradient(
                     if grade < 0.0:
                         slopes[t, side, 0] += error * by_place
                         slopes[t, side, 1] += error * by_blur
-                        # About what the loss would grow by if this side were open.
-                        freed = np.exp(-SHARPNESS * grade) - 1
-                        slopes[t, side, 2] += np.log1p(likely[p] * freed) - np.log1p(
-                            right[p] * freed
-                        )
     return loss, slopes
 
 

@@ -20,6 +20,9 @@ def main():
     with Daemon() as daemon, running_pad(daemon.env) as pad, sync_playwright() as playwright:
         write_ink(word := daemon.root / "word.jsonl", [write("aquarel")])
         daemon.run("explain", word, "--word", "-o", IMAGES / "explain.svg", check=True)
+        by_rules = "--reader", "grammar", "-o", IMAGES / "explain-grammar.svg"
+        write_ink(word, [write("handy")])
+        daemon.run("explain", word, "--word", *by_rules, check=True)
         browser = playwright.chromium.launch(
             executable_path=shutil.which("chromium"), args=BROWSER_OPTIONS
         )
