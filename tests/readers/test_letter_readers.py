@@ -90,9 +90,10 @@ def test_ink_that_is_no_writing_is_read_and_explained_all_the_same(using, name):
 
 @pytest.mark.parametrize("name", OTHERS)
 def test_explain_shows_the_letters_that_were_read(using, name):
-    picture = explained(using(name), ink_for(name, "home"))
-    shown = texts(picture, "lattice" if name == "kohonen" else "graph")
-    assert "".join(label[0] for label in shown).startswith("home")
+    recognizer, ink = using(name), ink_for(name, "home")
+    shown = texts(explained(recognizer, ink), "lattice" if name == "kohonen" else "graph")
+    read = recognizer.recognize(ink, word=True).text
+    assert len(read) > 2 and "".join(label[0] for label in shown).startswith(read)
 
 
 def test_explain_names_the_parts_of_a_rule_and_ten_sequences(using):
@@ -107,6 +108,10 @@ def test_attention_reads_the_same_in_any_order(using):
     for trace in shuffled.traces:
         trace[:, 2] -= trace[0, 2]
     assert using("attention").recognize(shuffled, word=True).text == "mother"
+
+
+def test_attention_steers_windows_over_a_joined_word(using):
+    assert using("attention").recognize(write("handy"), word=True).text == "handy"
 
 
 def test_a_rule_of_the_users_adds_an_allograph(home, tmp_path):

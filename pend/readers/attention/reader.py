@@ -29,6 +29,7 @@ TUNING = Tuning(weight=0.7, per_letter=1.5, unknown=-5.0, margin=14.0, sureness=
 ADJACENCY = Adjacency(weight=1.0, reach=12.0, shared=2.5)
 _PER_LENGTH, _PER_DOT = 2.5, 4.0  # for ink that no letter has
 _JOINED = 1.5  # in units of the writing's size; a narrower trace is taken whole
+_LONGEST = 10.0  # of the ink of one letter, likewise
 _CUT = 2.0  # for a letter that is cut out of its trace
 _UNLIKELY = 10.0
 _SAME_SHAPE = "cosuvwxzpkmy"  # in either case, so that only their neighbours tell which it is
@@ -58,6 +59,8 @@ class AttentionReader(GraphReader):
         detection = model.detector(describe(pieces, spans, boxes, *model.regions))
         weights = _PER_LENGTH * pieces[:, LENGTH] + _PER_DOT * pieces[:, DOT]
         shares = np.append(0.0, weights.cumsum())[spans]
+        # The window has no size, so a whole joined word may look like an m through it.
+        detection -= np.maximum(np.diff(shares) - _PER_LENGTH * _LONGEST, 0).astype(np.float32)
         trails = np.empty((0, steering.MOST_STEPS, 2))
         if len(joined := _joined(word, groups, detection)):
             cut, verdicts, trails = steering.search(model, pieces, joined)
