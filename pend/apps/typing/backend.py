@@ -17,9 +17,8 @@ NO_FIELD = "no text field has the focus"
 OTHER_WINDOW = "the focus went to another window"
 _NOT_ERASED = "the field did not show what Backspace took"
 
-_PROOF_S = 2.0
+_PROOF_S = 5.0  # a busy browser takes seconds to show an edit
 _ORDER_S = 0.5
-_DELETION_S = 5.0
 _MOST_AHEAD = 60  # keys; those that wait in an input method would follow the focus
 _POLL_S = 0.005
 _COMPARED = 40  # characters
@@ -95,7 +94,7 @@ class Backend(ABC):
     def prepare(self) -> None:
         """Waits until text can be typed, and until `inputs` knows all that the user has done."""
         if self._is_readable() and all(each.missing > _MOST_AHEAD for each in self._texts()):
-            self._silent = not self._catch_up(_DELETION_S, but=_MOST_AHEAD // 2)
+            self._silent = not self._catch_up(_PROOF_S, but=_MOST_AHEAD // 2)
 
     def show_ghost(self, text: str) -> None:  # noqa: B027
         """Shows text that is not typed yet, if this backend has a place for it."""
@@ -237,7 +236,7 @@ class Backend(ABC):
 
     def _shown_before(self) -> str:
         """The text before the cursor, decomposed, once the field has shown all edits."""
-        before = self.before() if self._catch_up(_DELETION_S) else None
+        before = self.before() if self._catch_up(_PROOF_S) else None
         if before is None or self._has_moved():
             self._on_move()
             raise Interrupted(_NOT_ERASED)
@@ -292,7 +291,7 @@ class Backend(ABC):
 
     def _await_deletion(self, text: str) -> None:
         """Text that follows Backspace may overtake it: this `text`, or that of the next edit."""
-        if not self._catch_up(_DELETION_S, but=len(text)):
+        if not self._catch_up(_PROOF_S, but=len(text)):
             self._pause_for_office()
         if text and any(isinstance(action, Left) for action in self._inputs):
             raise Interrupted(OTHER_WINDOW)

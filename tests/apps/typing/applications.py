@@ -115,7 +115,7 @@ class Application(contextlib.ExitStack):
             with contextlib.suppress(AssertionError):
                 becomes(self.text, text)
                 return
-        assert self.text() == text
+        becomes(self.text, text, timeout=0)
 
     def spawn(self, *command, logs=False, **env):
         require(command[0])

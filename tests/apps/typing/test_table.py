@@ -49,6 +49,7 @@ def test_the_text_is_that_of_recognize(daemon, lines, read, kind, program, speed
             table.save(kind, program, speed, result._replace(other_scripts=False))
             table.type_other_scripts(application, result.can_delete)
             result = result._replace(other_scripts=True)
+        print(desktop.complaints.read_text())
     table.save(kind, program, speed, result)
     if result.can_delete or result.differing > 0.02 * len(result.expected):
         assert result.arrived == result.expected
