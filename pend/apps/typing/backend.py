@@ -74,6 +74,8 @@ class Backend(ABC):
         self._polled = SurroundingText()
         self._silent = False
         """The field failed to show an edit, and is not waited for until it has shown one."""
+        self._goes_as_text = False
+        """What the edit under way deletes is not deleted by Backspace."""
 
     @abstractmethod
     def _filenos(self) -> list[int]: ...
@@ -192,6 +194,7 @@ class Backend(ABC):
             self._erase_watching(part)
             if not (gone or text):
                 return
+        self._goes_as_text = self._deletes_text(gone)
         for each in self._all_texts():
             each.expect_edit(gone, text)
         try:
@@ -298,8 +301,11 @@ class Backend(ABC):
 
     def _pause_for_office(self) -> None:
         """LibreOffice puts keys that are not text off until it is idle."""
-        if any(name in (self._app() or "").lower() for name in _OFFICE):
+        if self._is_office():
             self._pause_for_program(_OFFICE_S)
+
+    def _is_office(self) -> bool:
+        return any(name in (self._app() or "").lower() for name in _OFFICE)
 
     def _pause_for_program(self, seconds: float) -> None:
         self._wait(lambda: False, seconds)

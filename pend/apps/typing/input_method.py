@@ -53,6 +53,9 @@ class InputMethod(Backend):
             return found or ("text" if self._reports else None)
         return declared or found
 
+    def _deletes_text(self, text: str) -> bool:
+        return self._reports
+
     def _shows_preedit(self) -> bool:
         return bool(self._ghost)
 
@@ -63,7 +66,10 @@ class InputMethod(Backend):
         return super()._texts() + [self._reported] * self._reports
 
     def _on_report(self, around: Around) -> None:
-        self._reports = True
+        # LibreOffice reports one sentence, and ignores a deletion that goes back further.
+        self._reports = not self._is_office()
+        if not self._reports:
+            return
         if self._reported.report(around):
             self._on_change_in(self._reported)
         self._silent &= not self._reported.is_current

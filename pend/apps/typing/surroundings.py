@@ -8,6 +8,7 @@ _COMPARED_AFTER = 16
 _KEPT_BEFORE = 1000
 _MOST_EXPECTED = 500
 _MOST_GHOSTS = 16
+_MOST_DELETIONS = 4
 # What a word processor or a web page changes as it is typed, one character for one.
 _TYPOGRAPHY = str.maketrans("\u00a0‘’‚“”„«»–", ' \'\'\'"""""-')
 
@@ -38,6 +39,8 @@ class SurroundingText:
         self._expected = [_ANYTHING]
         """What may still be reported, in order. The last is what stands there in the end."""
         self._ghosts: deque[str] = deque(maxlen=_MOST_GHOSTS)
+        self._deleted: deque[str] = deque(maxlen=_MOST_DELETIONS)
+        """What pend has deleted since the last report that was current."""
         self.missing = 0
         """So many keys of pend's had not taken effect at the last report."""
         self.is_current = False
@@ -54,6 +57,11 @@ class SurroundingText:
             return False
         return _plain(self._expected[-1].before).endswith(_plain(text))
 
+    def counts_bytes_of(self, text: str) -> bool:
+        """Whether the program's own report will turn the bytes of `text` into its characters."""
+        before = self._last.before[-_KEPT_BEFORE:] if self._last else ""
+        return len(before) >= len(text) and (self.is_current or (before + text).isascii())
+
     def lacks_only(self, keys: int) -> bool:
         """Whether the program has shown all edits but for so many keys."""
         return self.missing <= keys if keys else self.is_current
@@ -66,6 +74,8 @@ class SurroundingText:
         kept = steps[-1] if steps else before
         steps += [kept + text[:count] for count in range(1, len(text) + 1)]
         self._expect([_Expected(step, after) for step in steps])
+        if gone:
+            self._deleted.append(gone)
 
     def expect_key(self) -> None:
         """A key may do anything, so the next change counts as its echo."""
@@ -80,12 +90,15 @@ class SurroundingText:
         """What was reported may be out of date."""
         self._last, self._expected = None, [_ANYTHING]
         self.missing, self.is_current = 0, False
+        self._deleted.clear()
 
     def report(self, around: Around) -> bool:
         """Takes a report, and says whether it shows a change by the user."""
-        last, self._last = self._last, around
         fits = [self._fit(each, around) for each in self._expected]
         best = max(fits)
+        if not best and self._is_mid_deletion(around):
+            return False
+        last, self._last = self._last, around
         # A text that is deleted and typed again fits twice.
         first, latest = fits.index(best), len(fits) - 1 - fits[::-1].index(best)
         is_final, is_blind = latest == len(fits) - 1, self._expected[latest].after is None
@@ -99,7 +112,15 @@ class SurroundingText:
         del self._expected[: first + (self._expected[first] == _ANYTHING)]
         return False
 
+    def _is_mid_deletion(self, around: Around) -> bool:
+        """Firefox selects what it is to delete, and may report that, or the selection's start."""
+        return not self.is_current and any(
+            around.selected or around.after.startswith(gone) for gone in self._deleted
+        )
+
     def _expect(self, states: list[_Expected]) -> None:
+        if self.is_current:
+            self._deleted.clear()
         self._expected = [*self._expected, *states][-_MOST_EXPECTED:]
         self.missing, self.is_current = self.missing + len(states), False
 

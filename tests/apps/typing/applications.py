@@ -92,7 +92,12 @@ class Application(contextlib.ExitStack):
     def __enter__(self):
         try:
             self.start()
-            wait_for(self.changes, PATIENCE)
+            try:
+                wait_for(self.changes, PATIENCE / 2)
+            except AssertionError:  # now and then LibreOffice does not come up
+                self.close()
+                self.start()
+                wait_for(self.changes, PATIENCE)
             self.desktop.enter(self)
         except BaseException:
             self.close()
@@ -238,7 +243,7 @@ class Writer(Application):
             for path, values in WRITER_SETTINGS.items()
             for name, value in values.items()
         )
-        (self.folder / "user").mkdir()
+        (self.folder / "user").mkdir(exist_ok=True)
         (self.folder / "user" / "registrymodifications.xcu").write_text(
             f'<oor:items xmlns:oor="http://openoffice.org/2001/registry">{items}</oor:items>'
         )

@@ -140,11 +140,11 @@ class IBus(InputMethod):
 
     def _deletes_text(self, text: str) -> bool:
         """GNOME 43 takes a count of characters for one of bytes."""
-        return self._reports and (text.isascii() or not self._counts_bytes)
+        return super()._deletes_text(text) and (text.isascii() or not self._counts_bytes)
 
     def _edit(self, gone: str, text: str) -> None:
         self.show_ghost("")
-        if gone and not self._deletes_text(gone):
+        if gone and not self._goes_as_text:
             for _ in gone:
                 self._forward(Chord(keys.BACKSPACE))
             self._await_deletion(text)

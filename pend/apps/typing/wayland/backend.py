@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass, replace
 
 from pend.apps.typing import keys
-from pend.apps.typing.backend import NO_FIELD, Changed, Pressed
+from pend.apps.typing.backend import NO_FIELD, Changed, Pressed, Undeliverable
 from pend.apps.typing.input_method import PURPOSES, InputMethod
 from pend.apps.typing.keys import Chord
 from pend.apps.typing.menu import Menu
@@ -23,6 +23,7 @@ _HIDDEN_OR_SENSITIVE = 0x40 | 0x80
 _PURPOSES = PURPOSES | {13: "terminal"}
 _MESSAGE_CHARACTERS = 900  # a message holds 4,000 bytes
 _ECHO_S = 0.05
+_REPORT_TRIES, _REPORT_S = 10, 0.2
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,16 @@ class Wayland(InputMethod):
             self._grab = None
             self.show_ghost("")
 
+    def edit(self, gone: str, text: str) -> None:
+        for _ in range(_REPORT_TRIES if gone and self._reports else 0):
+            if self._reported.is_current or self._deletes_text(gone):
+                break
+            self._ask_for_report()
+            self._wait(lambda: self._reported.is_current, _REPORT_S)
+        if gone and self._has_moved():
+            raise Undeliverable("the cursor has moved")
+        super().edit(gone, text)
+
     def close(self) -> None:
         super().close()
         self._wire.close()
@@ -98,15 +109,19 @@ class Wayland(InputMethod):
         return self._input.purpose if self._input else None
 
     def _deletes_text(self, text: str) -> bool:
-        return self._reports
+        """GTK turns bytes into characters by the last report, which in Firefox is an old one."""
+        return super()._deletes_text(text) and self._reported.counts_bytes_of(text)
 
     def _edit(self, gone: str, text: str) -> None:
         # foot drops a commit that crosses one of its own, and would never tell. Keys arrive.
-        if not self._reports or self.field().purpose == "terminal":
+        by_keys = not self._reports or self.field().purpose == "terminal"
+        if gone and (by_keys or not self._goes_as_text):
             self.show_ghost("")
-            if gone:
-                self._keyboard.type([keys.BACKSPACE] * len(gone))
-                self._await_deletion(text)
+            self._keyboard.type([keys.BACKSPACE] * len(gone))
+            self._await_deletion(text)
+            gone = ""
+        if by_keys:
+            self.show_ghost("")
             self._keyboard.type(map(keys.keysym_of, text))
             return
         for start in range(0, len(text) or 1, _MESSAGE_CHARACTERS):

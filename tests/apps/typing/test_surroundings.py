@@ -1,0 +1,41 @@
+"""Reports that Firefox gives only now and then, while it deletes."""
+
+import pytest
+
+from pend.apps.typing.surroundings import Around, SurroundingText
+
+HALF_DONE = [Around("one twc", "", selected=True), Around("one tw", "c")]
+
+
+@pytest.fixture
+def text():
+    text = SurroundingText()
+    text.report(Around("one twc", ""))
+    text.expect_edit("c", "o")
+    return text
+
+
+@pytest.mark.parametrize("report", HALF_DONE)
+def test_a_deletion_under_way_is_not_the_users_doing(text, report):
+    assert not text.report(report)
+    assert not text.ends_with("two")
+    assert not text.report(Around("one two", ""))
+    assert text.ends_with("two")
+
+
+@pytest.mark.parametrize("report", HALF_DONE)
+def test_the_same_report_is_the_users_once_the_edit_has_shown(text, report):
+    text.report(Around("one two", ""))
+    assert text.report(report)
+
+
+@pytest.mark.parametrize(
+    ("before", "is_safe"), [("one two", True), ("één two", False), ("", False)]
+)
+def test_an_old_report_counts_only_plain_bytes_rightly(before, is_safe):
+    text = SurroundingText()
+    text.report(Around(before, ""))
+    text.expect_edit("", " x")
+    assert text.counts_bytes_of("x") == is_safe
+    text.report(Around(f"{before} x", ""))
+    assert text.counts_bytes_of("x")
