@@ -6,6 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from pend.core.errors import PendError
+from pend.core.packs import how_to_install, pack_folders
 from pend.core.paths import MODELS, data_dir
 from pend.text.language import Language
 from pend.text.language_file import LanguageFile
@@ -14,10 +15,10 @@ DEFAULT = "en"
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,31}")
 
 
-def installed() -> dict[str, Path]:
+def installed(packs: bool = True) -> dict[str, Path]:
     """The user's languages come in place of shipped ones of that name."""
-    folders = (MODELS / "languages", data_dir() / "languages")
-    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.npz"))}
+    folders = (*(pack_folders() if packs else ()), MODELS, data_dir())
+    return {path.stem: path for each in folders for path in sorted(each.glob("languages/*.npz"))}
 
 
 def own_path(name: str) -> Path:
@@ -38,11 +39,14 @@ def load_language(name: str) -> Language:
 
 
 def _one_language(name: str) -> Language:
-    known = installed()
-    if name not in known:
+    known = installed(packs=False)
+    if name not in known and name not in (known := installed()):
         # Settings and other programs also write `FR`, `de_DE` or `pt-BR`.
         by_case = {each.lower(): each for each in known}
-        close = by_case.get(name.lower()) or by_case.get(re.split(r"[-_.]", name.lower())[0])
+        code = re.split(r"[-_.]", name.lower())[0]
+        close = by_case.get(name.lower()) or by_case.get(code)
+        if close is None and (cure := how_to_install(code)):
+            raise PendError(f"the language {name!r} comes in a pack with its own licence; {cure}")
         if close is None:
             raise PendError(
                 f"there is no language {name!r}; use one of {', '.join(sorted(known))}, "

@@ -22,7 +22,7 @@ def make_language(lines: Sequence[str], source: Path, script: Script | None = No
     """Without a `script`, it is the shipped one that spells most of the words."""
     matches = [m for m in map(_LINE.fullmatch, lines) if m and any(map(str.isalpha, m[1]))]
     scripts = [script] if script else shipped_scripts()
-    script = max(scripts, key=lambda each: sum(each.can_spell(m[1]) for m in matches[:2000]))
+    script = max(scripts, key=lambda each: sum(_keeps(each, m[1]) for m in matches[:2000]))
     shares: dict[str, float] = defaultdict(float)
     cases: dict[str, set[Case]] = defaultdict(set)
     for word, counted in (match.groups() for match in matches):
@@ -32,9 +32,9 @@ def make_language(lines: Sequence[str], source: Path, script: Script | None = No
             shares[word.lower()] += min(max(count, 1e-12), 1e15)
             cases[word.lower()].add(Case.of(word))
     if 2 * len(shares) < len(set(map(str.lower, lines))) or not shares:
-        names = " or ".join(each.name.capitalize() for each in scripts)
+        names = ", ".join(sorted({each.name.capitalize() for each in scripts}))
         raise PendError(
-            f"{source}: most lines are not words in {names} script; "
+            f"{source}: most lines are not words in a script that pend knows ({names}); "
             "list one word a line, with or without a count after it"
         )
     words = sorted(sorted(shares, key=lambda word: -shares[word])[:MOST_WORDS])
@@ -43,3 +43,7 @@ def make_language(lines: Sequence[str], source: Path, script: Script | None = No
     return LanguageFile(
         script, words, counts, np.array(usual, np.uint8), load_language(DEFAULT).forms
     )
+
+
+def _keeps(script: Script, word: str) -> bool:
+    return script.can_spell(word) and script.composed(script.spelling(word)) == word

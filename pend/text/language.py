@@ -109,15 +109,18 @@ class Language:
 
     def _with_look_alikes(self, words: Iterable[str]) -> "Language":
         """Also finds the words, which the lexicon has, by what their rarer letters look like."""
-        script, respellings = self.script, {}
+        script, shares, respellings = self.script, self.lexicon.share, {}
         unusual = [word.lower() for word in words if not word.isascii()]
         plain = {c: script.composed(script.folded(c)) == c for c in set("".join(unusual))}
         for word in (word for word in unusual if not all(map(plain.__getitem__, word))):
             read = script.composed(script.folded(word))
-            if script.spelling(read) == script.spelling(word) or self.entry(read) == NONE:
+            other = self.entry(read)
+            # The web has coeur beside cœur, but laska is a word as well as łaska.
+            is_ligature = len(read) > len(word) and shares[other] < shares[self.entry(word)]
+            if other == NONE or is_ligature or script.spelling(read) == script.spelling(word):
                 respellings[read] = word
         new = [read for read in respellings if self.entry(read) == NONE]
         entries = [self.entry(respellings[read]) for read in new]
-        share, case = self.lexicon.share[entries] * _LOOK_ALIKE_SHARE, self.lexicon.case[entries]
+        share, case = shares[entries] * _LOOK_ALIKE_SHARE, self.lexicon.case[entries]
         lexicon = self.lexicon.extended(packed(new, script), share, case) if new else self.lexicon
         return replace(self, lexicon=lexicon, respellings={**self.respellings, **respellings})

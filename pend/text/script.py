@@ -1,6 +1,7 @@
 """A script is data: its alphabet, direction and zones. Each model and language stores its own."""
 
 import json
+import re
 import string
 import tomllib
 import unicodedata
@@ -17,11 +18,15 @@ BLANK, SPACE = 0, 1
 """The first two labels of every script."""
 
 _FOLDER = Path(__file__).with_name("scripts")
+_NUMBER = re.compile(r"(?:(?<!\S)-)?\d(?:[.,:/٫]?\d)*")
+_REVERSED_NUMBER = re.compile(r"\d(?:[.,:/٫]?\d)*(?:-(?!\S))?")
+_OTHER_DIGIT = re.compile(r"(?![0-9])\d")
+_ACCENT = re.compile("[\u0300-\u036f]")
 
 
 @dataclass(frozen=True, eq=False)
 class Script:
-    """`scripts/latin.toml` explains the fields. Case is Unicode's."""
+    """`scripts/latin.toml` and `arabic.toml` explain the fields. Case is Unicode's."""
 
     name: str
     characters: str
@@ -32,6 +37,10 @@ class Script:
     flat_bottom: str = ""
     confusable: Sequence[str] = ()
     look_alikes: Mapping[str, str] = field(default_factory=dict)
+    spelling_rules: Sequence[Sequence[str]] = ()
+    writing_rules: Sequence[Sequence[str]] = ()
+    digits: str = ""
+    """Its own ten, in which all digits but the European ones are written."""
 
     @classmethod
     def from_json(cls, text: str) -> "Script":
@@ -61,9 +70,12 @@ class Script:
 
     def spelling(self, text: str) -> str:
         """`text` as a run of labels, as far as it can be."""
-        if text.isascii():
-            return text
-        return unicodedata.normalize("NFC", text).translate(self._spellings)
+        if not text.isascii():
+            text = unicodedata.normalize("NFC", text).translate(self._spellings)
+        for pattern, labels in self.spelling_rules:
+            text = re.sub(pattern, labels, text)
+        # A number runs to the right in every script, so the pen's way meets its last digit first.
+        return _NUMBER.sub(_reversed, text) if self.right_to_left else text
 
     def folded(self, text: str) -> str:
         """The spelling, with look-alikes also for the characters that have a label of their own."""
@@ -82,9 +94,21 @@ class Script:
 
     def composed(self, labels: str) -> str:
         """Labels as ordinary text, without marks that fit on no letter."""
-        if labels.isascii():
-            return labels
-        return "".join(c for c in unicodedata.normalize("NFC", labels) if c not in self.marks)
+        text = _REVERSED_NUMBER.sub(_reversed, labels) if self.right_to_left else labels
+        for pattern, written in self.writing_rules:
+            text = re.sub(pattern, written, text)
+        if text.isascii():
+            return text
+        if self.digits:
+            text = _OTHER_DIGIT.sub(lambda digit: self.digits[int(digit[0])], text)
+        return _ACCENT.sub("", unicodedata.normalize("NFC", text))
+
+    def written_as(self, other: "Script") -> "Script":
+        """With these labels, and the other's way of making text of them."""
+        same = (self.writing_rules, self.digits) == (other.writing_rules, other.digits)
+        return (
+            self if same else replace(self, writing_rules=other.writing_rules, digits=other.digits)
+        )
 
     @cached_property
     def _spellings(self) -> dict[int, str]:
@@ -99,10 +123,19 @@ class _Spellings(dict[int, str]):
         self._labels, self._look_alikes = labels, look_alikes
 
     def __missing__(self, code: int) -> str:
-        parts = unicodedata.normalize("NFKD", chr(code))
+        character = chr(code)
+        parts = (
+            character
+            if character in self._look_alikes
+            else unicodedata.normalize("NFKD", character)
+        )
         spelt = "".join(c if c in self._labels else self._look_alikes.get(c, c) for c in parts)
         self[code] = spelt if set(spelt).issubset(self._labels) else chr(code)
         return self[code]
+
+
+def _reversed(match: re.Match[str]) -> str:
+    return match[0][::-1]
 
 
 def is_letter(label: str) -> bool:
@@ -112,7 +145,10 @@ def is_letter(label: str) -> bool:
 
 @cache
 def shipped_script(name: str) -> Script:
-    return Script(**tomllib.loads((_FOLDER / f"{name}.toml").read_text("utf-8")))
+    table = tomllib.loads((_FOLDER / f"{name}.toml").read_text("utf-8"))
+    return (
+        replace(shipped_script(table.pop("like")), **table) if "like" in table else Script(**table)
+    )
 
 
 def shipped_scripts() -> list[Script]:

@@ -35,7 +35,7 @@ def batches(
     groups = []
     while waiting:
         size = _TILE * max(round(BATCH_STROKES / len(waiting[-1][0].features) / _TILE), 1)
-        groups.append(waiting[-size:])
+        groups.append(waiting[-size:][::-1])
         del waiting[-size:]
     random.shuffle(groups)
     return (_batch(group, script, kohonen) for group in groups)

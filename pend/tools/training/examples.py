@@ -1,63 +1,27 @@
 """What the network is shown: real and spliced ink, distorted, through the motor stages."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import accumulate
 from random import Random
-from typing import Generic, NamedTuple, TypeVar
 
-import numpy as np
-
-from pend.core.ink import Ink
 from pend.motor.distort import distort
 from pend.motor.movement import Movement, analyse, smooth
 from pend.motor.normalize import WriterState, measure
-from pend.motor.strokes import SHARP
 from pend.motor.track import Track
-from pend.scan.drawing import recovered
 from pend.tools.training.corpus import CorpusItem
 from pend.tools.training.glyphs import Glyph, collect, sized_by_zone
+from pend.tools.training.labelled import MOST_STROKES, Labelled, Urn, example_of
 from pend.tools.training.phrases import Phrases
 from pend.tools.training.script import LATIN
 from pend.tools.training.segment import Line
 from pend.tools.training.signs import SIGNS
 from pend.tools.training.splice import Splicer
-from pend.tools.training.variation import varied
 
-_MOST_STROKES = 128
-_RECOVERED_SHARE = 0.07  # drawn as an image and traced again, as scans are
+_RECOVERED_SHARE = 0.09
 _SPLICED_SIZE = 1.15
 _SHARES = {"letter": 50, "sign": 7, "made": 5, "word": 26, "text": 15, "words": 16, "letters": 14}
 # Lone characters to compose: signs that do not need a size to be known, accents, continental forms.
 _LONE = "€€¥¢½÷±©®«»→←ßßßøØŁĐ¿¡äöüéèàçêñåÅÄÖÜÉ117777zZtq"
-_T = TypeVar("_T")
-
-
-class _Urn(Generic[_T]):
-    """Draws items so that writers with little ink are not drowned by those with much."""
-
-    def __init__(self, items: Sequence[tuple[str, _T]], weights: Sequence[float] = ()) -> None:
-        amounts: dict[str, float] = defaultdict(float)
-        weights = weights or [1.0] * len(items)
-        for (writer, _), weight in zip(items, weights, strict=True):
-            amounts[writer] += weight
-        self._items = [item for _, item in items]
-        shares = (w / amounts[writer] ** 0.4 for (writer, _), w in zip(items, weights, strict=True))
-        self._edges = list(accumulate(shares))
-
-    def draw(self, random: Random) -> _T:
-        return random.choices(self._items, cum_weights=self._edges)[0]
-
-
-class Labelled(NamedTuple):
-    track: Track
-    text: str
-    size: float
-    """What the writer's running size would be."""
-    slant: float = 0.0
-    sized: bool = True
-    """Whether `size` is that of the writer's other ink."""
 
 
 class FirstExamples:
@@ -66,13 +30,13 @@ class FirstExamples:
     def __init__(self, pieces: Sequence[CorpusItem]) -> None:
         short = [piece for piece in pieces if len(piece.text) < 25]
         weights = [0.35 if piece.kind == "letter" else 1.0 for piece in short]
-        self._pieces = _Urn([(piece.writer, piece) for piece in short], weights)
+        self._pieces = Urn([(piece.writer, piece) for piece in short], weights)
 
     def __call__(self, random: Random) -> tuple[Movement, str] | None:
         piece = self._pieces.draw(random)
         size = measure(smooth(piece.track), WriterState()).size
         movement = analyse(smooth(distort(piece.track, size, random)[0]), WriterState())
-        return (movement, piece.text) if len(movement.features) <= _MOST_STROKES else None
+        return (movement, piece.text) if len(movement.features) <= MOST_STROKES else None
 
 
 class Examples:
@@ -90,7 +54,7 @@ class Examples:
                 self._everyone[character] += glyphs
 
         signs = [piece for piece in pieces if piece.kind == "sign"]
-        self._signs = _Urn([(piece.text, piece) for piece in signs]) if signs else None
+        self._signs = Urn([(piece.text, piece) for piece in signs]) if signs else None
         for piece in signs:
             if piece.text in SIGNS:
                 self._everyone[piece.text].append(sized_by_zone(piece))
@@ -101,7 +65,7 @@ class Examples:
         letters = [(p.writer, p) for p in pieces if p.kind == "letter" and sized(p, "letter")]
         # An e is common in the corpus because it is in words, which says nothing of a lone one.
         samples = Counter(piece.text for _, piece in letters)
-        self._letters = _Urn(letters, [samples[piece.text] ** -0.4 for _, piece in letters])
+        self._letters = Urn(letters, [samples[piece.text] ** -0.4 for _, piece in letters])
         runs = [
             (piece.writer, (piece, run))
             for piece, found in zip(pieces, lines, strict=True)
@@ -111,35 +75,17 @@ class Examples:
         words = [each for each in runs if len(each[1][1]) == 1]
         # Donors shared their prompts, and the network should not learn those by heart.
         prompts = Counter(run[0].text for _, (_, run) in words)
-        self._words = _Urn(words, [prompts[run[0].text] ** -0.25 for _, (_, run) in words])
+        self._words = Urn(words, [prompts[run[0].text] ** -0.25 for _, (_, run) in words])
         texts = [each for each in runs if len(each[1][1]) > 1]
-        self._texts = _Urn(texts, [len(run) for _, (_, run) in texts])
+        self._texts = Urn(texts, [len(run) for _, (_, run) in texts])
         cursive = [(name, w) for name, w in writers.items() if len(w.words) >= 20]
-        self._word_writers = _Urn(cursive, [len(w.words) for _, w in cursive])
+        self._word_writers = Urn(cursive, [len(w.words) for _, w in cursive])
         printers = [(name, w) for name, w in writers.items() if len(w.letters) >= 40]
         counts = [sum(map(len, w.letters.values())) for _, w in printers]
-        self._letter_writers = _Urn(printers, counts)
+        self._letter_writers = Urn(printers, counts)
 
     def __call__(self, random: Random) -> tuple[Movement, str] | None:
-        ink = self.labelled(random)
-        if len(ink.text) > _MOST_STROKES // 3:
-            return None
-        track, angle, slant = distort(varied(ink.track, ink.size, random), ink.size, random)
-        if 1 < len(ink.text) < 16 and random.random() < _RECOVERED_SHARE:
-            traces = [np.pad(trace, ((0, 0), (0, 1))) for trace in track.traces()]
-            traces = recovered(Ink(traces), np.random.default_rng(random.getrandbits(32))).traces
-            if not traces:
-                return None
-            track = Track.of([trace[:, :3] for trace in traces])
-        state = WriterState()
-        if ink.sized and random.random() < (0.55 if " " in ink.text else 0.3):
-            capitals = 1.6 if ink.text.isupper() and len(ink.text) > 3 else 1.0
-            size = ink.size * math.exp(random.gauss(0, 0.15)) * capitals ** random.random()
-            slant += ink.slant + random.gauss(0, 0.08)
-            state = WriterState.known(angle + random.gauss(0, 0.03), size, slant)
-        sharp = SHARP * math.exp(random.gauss(0, 0.2))  # other hands are cut at other places
-        movement = analyse(smooth(track), state, sharp=sharp)
-        return (movement, ink.text) if len(movement.features) <= _MOST_STROKES else None
+        return example_of(self.labelled(random), random, _RECOVERED_SHARE)
 
     def labelled(self, random: Random) -> Labelled:
         """Ink before its distortion."""

@@ -15,6 +15,7 @@ from pend.motor.movement import Movement
 from pend.readers.kohonen.map import KohonenMap
 from pend.readers.network.model import NetworkModel
 from pend.tools.training.batches import BATCH_STROKES, Batch, batches
+from pend.tools.training.muon import Muon
 from pend.tools.training.network import TorchNetwork
 from pend.tools.training.process import prepare_process
 
@@ -99,7 +100,7 @@ def _follow(average: TorchNetwork, network: TorchNetwork, share: float) -> None:
 def _step(
     network: TorchNetwork, optimizers: list[torch.optim.Optimizer], batch: Batch, rate: float
 ) -> float:
-    lattice = network(batch.cells, batch.weights, batch.residual, batch.lifted)
+    lattice = network(batch.cells, batch.weights, batch.residual, batch.lifted, batch.lengths)
     losses = functional.ctc_loss(
         lattice, batch.labels, batch.lengths, batch.label_lengths, reduction="none",
         zero_infinity=True,
@@ -125,6 +126,6 @@ def _optimizers(network: TorchNetwork) -> list[torch.optim.Optimizer]:
         is_inner = parameter.ndim == 2 and name.startswith(("mix", "lstms", "merges"))
         (inner if is_inner else outer).append(parameter)
     return [
-        torch.optim.Muon(inner, weight_decay=0.04, ns_steps=4, adjust_lr_fn="match_rms_adamw"),
+        Muon(inner),
         torch.optim.AdamW(outer, betas=(0.9, 0.98), weight_decay=0.01, fused=True),
     ]

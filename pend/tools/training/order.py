@@ -2,7 +2,7 @@
 
 import argparse
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from pend.scan import order_model
 from pend.scan.arcs import Indices, find_arcs
 from pend.scan.drawing import draw
 from pend.scan.truth import true_trails
+from pend.tools.training.arabic.corpus import load_poh
 from pend.tools.training.corpus import CorpusItem, load_corpus
 
 _WIDTH = 64
@@ -25,6 +26,7 @@ _BATCH = 32
 _MOST_PASSES = 400
 _EPOCHS = 12
 _QUOTA = {"word": (26_000, 150), "letter": (8_000, 40)}  # in all, and of one writer
+_ARABIC_QUOTA, _ARABIC_EPOCHS = {"word": (7_000, 60)}, 6
 
 
 class OrderExample(NamedTuple):
@@ -43,22 +45,32 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--work", type=Path, default=Path("build/train"))
+    parser.add_argument("--arabic", action="store_true", help="go on from Latin's, for the pack")
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)
     torch.set_num_threads(1)  # the matrices are too small to share out
     rng = np.random.default_rng(0)
-    pieces = list(_sample(load_corpus(args.data, args.work / "corpus.npz"), rng))
+    if args.arabic:
+        corpus, output = load_poh(args.data, "train"), args.work / "arabic-order.npz"
+        quota, epochs, start = _ARABIC_QUOTA, _ARABIC_EPOCHS, order_model.weights_for("latin")
+    else:
+        corpus = load_corpus(args.data, args.work / "corpus.npz")
+        output, quota, epochs, start = args.work / order_model.WEIGHTS.name, _QUOTA, _EPOCHS, None
+    pieces = list(_sample(corpus, quota, rng))
     made = (_lesson(ink, rng) for ink in tqdm(pieces, "drawing", disable=None))
-    _fit([lesson for lesson in made if lesson], args.work / order_model.WEIGHTS.name, rng)
-    print(args.work / order_model.WEIGHTS.name)
+    taught = [lesson for lesson in made if lesson]
+    _fit(taught, start or _fresh(taught[0].options, rng), epochs, output, rng)
+    print(output)
 
 
-def _sample(corpus: Sequence[CorpusItem], rng: np.random.Generator) -> Iterator[Ink]:
+def _sample(
+    corpus: Sequence[CorpusItem], quota: Mapping[str, tuple[int, int]], rng: np.random.Generator
+) -> Iterator[Ink]:
     """Words and letters, evenly over the writers."""
     of_kind, of_writer = Counter[str](), Counter[tuple[str, str]]()
     for index in rng.permutation(len(corpus)):
         piece = corpus[index]
-        in_all, each = _QUOTA.get(piece.kind, (0, 0))
+        in_all, each = quota.get(piece.kind, (0, 0))
         if of_kind[piece.kind] < in_all and of_writer[piece.kind, piece.writer] < each:
             of_kind[piece.kind] += 1
             of_writer[piece.kind, piece.writer] += 1
@@ -89,12 +101,18 @@ def _lesson(ink: Ink, rng: np.random.Generator) -> OrderExample | None:
     return OrderExample(options, passes, links, pairs[close], lead[close].astype(np.float32))
 
 
-def _fit(taught: Sequence[OrderExample], output: Path, rng: np.random.Generator) -> None:
-    weights = _fresh(taught[0].options, rng)
-    steps = _EPOCHS * (len(taught) // _BATCH)
+def _fit(
+    taught: Sequence[OrderExample],
+    start: Mapping[str, NDArray[Any]],
+    epochs: int,
+    output: Path,
+    rng: np.random.Generator,
+) -> None:
+    weights = {name: torch.tensor(array).float().requires_grad_() for name, array in start.items()}
+    steps = epochs * (len(taught) // _BATCH)
     optimizer = torch.optim.AdamW(weights.values(), weight_decay=0.02, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, 4e-3, steps, pct_start=0.1)
-    order = np.concatenate([rng.permutation(len(taught)) for _ in range(_EPOCHS)])
+    order = np.concatenate([rng.permutation(len(taught)) for _ in range(epochs)])
     for batch in tqdm(order[: steps * _BATCH].reshape(steps, -1), "order", disable=None):
         optimizer.zero_grad()
         _loss(weights, [taught[index] for index in batch]).backward()
@@ -105,7 +123,7 @@ def _fit(taught: Sequence[OrderExample], output: Path, rng: np.random.Generator)
     np.savez_compressed(output, version=order_model.VERSION, **arrays)
 
 
-def _fresh(options: order_model.Choices, rng: np.random.Generator) -> dict[str, torch.Tensor]:
+def _fresh(options: order_model.Choices, rng: np.random.Generator) -> dict[str, NDArray[Any]]:
     shapes = {
         "pass1": (options.passes.shape[1], 2 * _WIDTH),
         "pass2": (2 * _WIDTH, _WIDTH),
@@ -123,7 +141,7 @@ def _fresh(options: order_model.Choices, rng: np.random.Generator) -> dict[str, 
     for name, shape in shapes.items():
         arrays[name] = rng.uniform(-1, 1, shape) / np.sqrt(shape[0])
         arrays[f"{name}.bias"] = np.zeros(shape[1])
-    return {name: torch.tensor(array).float().requires_grad_() for name, array in arrays.items()}
+    return arrays
 
 
 class _Picker(NamedTuple):

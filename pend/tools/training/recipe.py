@@ -26,8 +26,8 @@ from pend.tools.training.script import LATIN
 from pend.tools.training.segment import segment_corpus
 from pend.tools.training.signs import load_signs
 
-WIDTH, LAYERS = 192, 4
-_RATE = 1.5e-3
+WIDTH, LAYERS = 160, 3
+_RATE = 1.2e-3
 _MAP_STROKES = 400_000
 _FIRST = Schedule(rounds=20, rate=4e-3)
 

@@ -9,6 +9,7 @@ import numpy as np
 from tqdm import tqdm
 
 from pend.core.output import replacing
+from pend.engine.leftward_lines import judge_for
 from pend.engine.lines import split
 from pend.motor.movement import SmoothedTrace, smooth
 from pend.motor.normalize import WriterState
@@ -56,7 +57,8 @@ def segment_corpus(
 def _segment(piece: CorpusItem, model: NetworkModel) -> list[Line]:
     traces = smooth(piece.track).traces()
     written = [SmoothedTrace(i, trace, trace) for i, trace in enumerate(traces)]
-    lines = split(written, WriterState()) if " " in piece.text else [written]
+    is_text = piece.kind == "text" and " " in piece.text
+    lines = split(written, WriterState(), judge_for(model.script)) if is_text else [written]
     line_break = np.full((1, len(model.script.labels)), NEVER, np.float32)
     line_break[0, [BLANK, SPACE]] = _LINE_BREAK
     lattices = []

@@ -156,7 +156,7 @@ class Splicer:
             shift = np.array([x, random.gauss(0, 0.06), 0.0])
             placed = [trace + shift for trace in part.traces]
             if joinable and part.text.islower() and random.random() < self._joins:
-                placed[0] = _ligature(traces.pop(), placed[0])
+                placed[0] = ligature(traces.pop(), placed[0])
             traces += placed
             text, x = text + part.text, x + part.width
             joinable = len(part.traces) == 1 and part.text.islower()
@@ -185,7 +185,7 @@ def _widest_gap(word: Glyph) -> float:
     return widest
 
 
-def _ligature(one: Floats, other: Floats) -> Floats:
+def ligature(one: Floats, other: Floats) -> Floats:
     """Joins two letters as Rao does: the first one's movement fades as the second's grows."""
     leaving = one[-1] - one[max(len(one) - 4, 0)]
     arriving = other[min(3, len(other) - 1)] - other[0]

@@ -1,7 +1,8 @@
 """Fits the decoder's weights on `dev` ink, one weight at a time.
 
-`python -m pend.tools.training.tuning DATA COMPOSED [MODEL]` prints a new `pend/models/latin.toml`.
-COMPOSED is the folder that `pend.tools.training.composed` has filled.
+`python -m pend.tools.training.tuning SCRIPT DATA COMPOSED [MODEL]` prints a new `SCRIPT.toml`, for
+`latin` or `arabic`. COMPOSED is the folder that `pend.tools.training.composed` has filled, or for
+Arabic the one that `pend train` worked in.
 """
 
 import sys
@@ -13,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pend.core.ink import Ink, mirrored
+from pend.engine.leftward_lines import judge_for
 from pend.engine.lines import split
 from pend.formats.files import read_ink
 from pend.motor.movement import smoothed_traces
@@ -27,11 +29,12 @@ from pend.readers.protocol import ReaderOptions
 from pend.text.catalog import load_language
 from pend.tools.evaluation.distance import edits
 
-STEPS = {
+_STEPS = {
     "weight": 0.06, "per_letter": 0.25, "unknown": 0.8, "clear": 0.15, "other_case": 1.0,
     "per_break": 0.5, "bigrams": 0.12, "sentences": 0.12, "case": 0.2, "alone": 1.0,
     "alone_digit": 1.0, "alone_sign": 1.0,
 }  # fmt: skip
+_ARABIC_WEIGHTS = ("weight", "per_letter", "unknown", "clear", "per_break")
 _ROUNDS = 2
 _LEAST_GAIN = 0.002  # less is noise
 
@@ -42,6 +45,7 @@ class Sample(NamedTuple):
 
 
 class TuningSet(NamedTuple):
+    decoder: WordDecoder
     samples: Sequence[Sample]
     word: bool
     share: float
@@ -50,22 +54,22 @@ class TuningSet(NamedTuple):
 
 def tuning_set(reader: NetworkReader, pieces: Iterable[Ink], word: bool, share: float) -> TuningSet:
     """Runs the network once. Each line is then decoded whole."""
-    samples = []
+    samples, judge = [], judge_for(reader.language.script)
     for ink in pieces:
         traces = smoothed_traces(mirrored(ink) if reader.language.script.right_to_left else ink)
         tracks = [
             Track.of([t.smooth for t in line])
-            for line in ([traces] if word else split(traces, WriterState()))
+            for line in ([traces] if word else split(traces, WriterState(), judge))
         ]
         found = [reader.model.activate(track, WriterState()) for track in tracks]
         samples.append(
             Sample(ink.text or "", [(each.lattice, each.movement.strokes) for each in found])
         )
-    return TuningSet(samples, word, share)
+    return TuningSet(reader.decoder, samples, word, share)
 
 
-def word_errors(decoder: WordDecoder, found: TuningSet) -> float:
-    wrong = 0
+def word_errors(tuning: Tuning, found: TuningSet) -> float:
+    decoder, wrong = replace(found.decoder, tuning=tuning), 0
     for text, lines in found.samples:
         read = ""
         for lattice, strokes in lines:
@@ -75,16 +79,12 @@ def word_errors(decoder: WordDecoder, found: TuningSet) -> float:
     return wrong / sum(len(sample.text.split()) for sample in found.samples)
 
 
-def fitted(
-    decoder: WordDecoder, sets: Mapping[str, TuningSet], steps: Mapping[str, float] = STEPS
-) -> Tuning:
+def fitted(best: Tuning, sets: Mapping[str, TuningSet], steps: Mapping[str, float]) -> Tuning:
     def loss(tuning: Tuning) -> tuple[float, str]:
-        trial = replace(decoder, tuning=tuning)
-        rates = {name: word_errors(trial, each) for name, each in sets.items()}
+        rates = {name: word_errors(tuning, each) for name, each in sets.items()}
         total = sum(sets[name].share * rate for name, rate in rates.items())
         return total, ", ".join(f"{name} {rate:.1%}" for name, rate in rates.items())
 
-    best = decoder.tuning
     least, rates = loss(best)
     print(f"at first: {rates}", file=sys.stderr)
     for name, step in [*steps.items()] * _ROUNDS:
@@ -101,57 +101,72 @@ def fitted(
                 print(f"{name} = {change[name]}: {rates}", file=sys.stderr)
             if best is not start:
                 break
-    return replace(best, temperature=_temperature(replace(decoder, tuning=best), sets.values()))
+    return replace(best, temperature=_temperature(best, sets["words"]))
 
 
-def as_toml(tuning: Tuning) -> str:
-    lines = (f"{name} = {getattr(tuning, name)}\n" for name in (*STEPS, "temperature"))
+def as_toml(tuning: Tuning, names: Iterable[str]) -> str:
+    lines = (f"{name} = {getattr(tuning, name)}\n" for name in (*names, "temperature"))
     return (
         "# Fitted on dev ink; pend/readers/lattice/tuning.py says what each weight is.\n"
         + "".join(lines)
     )
 
 
-def _temperature(decoder: WordDecoder, sets: Iterable[TuningSet]) -> float:
+def _temperature(tuning: Tuning, found: TuningSet) -> float:
     """The one whose confidences foretell best which words are right."""
-    words = max((each for each in sets if each.word), key=lambda each: each.share).samples
 
     def surprise(temperature: float) -> float:
-        trial = replace(decoder, tuning=replace(decoder.tuning, temperature=temperature))
+        trial = replace(found.decoder, tuning=replace(tuning, temperature=temperature))
         read = [
-            (text, trial.decode(*lines[0], "", True)[0].alternatives[0]) for text, lines in words
+            (text, trial.decode(*lines[0], "", True)[0].alternatives[0])
+            for text, lines in found.samples
         ]
         return -sum(np.log(p if best == text else 1 - p) for text, (best, p) in read)
 
     return min((0.8, 0.9, 1.0, 1.1, 1.2, 1.35, 1.5), key=surprise)
 
 
-def main(data: Path, composed: Path, model: Path | None = None) -> None:
-    reader = load(load_language("en"), ReaderOptions(top=2, model=model))
+def _pieces(path: Path, step: int = 1) -> list[Ink]:
+    return list(read_ink(path))[::step]
 
-    def pieces(path: Path, step: int = 1) -> list[Ink]:
-        return list(read_ink(path))[::step]
 
-    strings = [
-        ink
-        for mode in ("address", "number", "code")
-        for ink in pieces(composed / f"dev-{mode}.jsonl")
-    ]
-    lone = pieces(data / "signs/pendigits/dev.jsonl.xz", 3) + pieces(
-        data / "signs/detexify-signs/dev.jsonl.xz"
-    )
-    sets = {
-        "words": tuning_set(reader, pieces(data / "benchmark/dev-words.jsonl.xz"), True, 1.0),
-        "text": tuning_set(reader, pieces(data / "benchmark/dev-text.jsonl.xz"), False, 1.0),
-        "made-up": tuning_set(reader, pieces(composed / "dev-made-up.jsonl"), True, 0.1),
-        "strings": tuning_set(reader, strings, False, 0.08),
-        "letters": tuning_set(
-            reader, pieces(data / "benchmark/dev-letters.jsonl.xz", 6), True, 0.04
-        ),
+def latin_sets(data: Path, composed: Path, options: ReaderOptions) -> dict[str, TuningSet]:
+    reader, benchmark = load(load_language("en"), options), data / "benchmark"
+    modes = ("address", "number", "code")
+    strings = [ink for mode in modes for ink in _pieces(composed / f"dev-{mode}.jsonl")]
+    lone = _pieces(data / "signs/pendigits/dev.jsonl.xz", 3)
+    lone += _pieces(data / "signs/detexify-signs/dev.jsonl.xz")
+    return {
+        "words": tuning_set(reader, _pieces(benchmark / "dev-words.jsonl.xz"), True, 1.0),
+        "text": tuning_set(reader, _pieces(benchmark / "dev-text.jsonl.xz"), False, 1.0),
+        # The benchmark has few words that the lexicon lacks; real notes have many.
+        "made-up": tuning_set(reader, _pieces(composed / "dev-made-up.jsonl"), True, 0.4),
+        "strings": tuning_set(reader, strings, False, 0.12),
+        "letters": tuning_set(reader, _pieces(benchmark / "dev-letters.jsonl.xz", 6), True, 0.04),
         "lone": tuning_set(reader, lone, True, 0.08),
     }
-    print(as_toml(fitted(reader.decoder, sets)), end="")
+
+
+def arabic_sets(data: Path, composed: Path, options: ReaderOptions) -> dict[str, TuningSet]:
+    persian, arabic = (load(load_language(code), options) for code in ("fa", "ar"))
+    words = _pieces(data / "scripts/poh-persian/dev.jsonl.xz", 2)
+    text = _pieces(data / "scripts/poh-persian-text/dev.jsonl.xz", 3)
+    lines = _pieces(composed / "arabic-composed-dev.jsonl")
+    return {
+        "words": tuning_set(persian, [w for w in words if w.extra["kind"] == "word"], True, 1.0),
+        "text": tuning_set(persian, text, False, 1.0),
+        "composed": tuning_set(arabic, lines, False, 0.5),
+    }
+
+
+def main(script: str, data: Path, composed: Path, model: Path | None = None) -> None:
+    make_sets, names = {"latin": (latin_sets, [*_STEPS]), "arabic": (arabic_sets, _ARABIC_WEIGHTS)}[
+        script
+    ]
+    sets = make_sets(data, composed, ReaderOptions(top=2, model=model))
+    steps = {name: _STEPS[name] for name in names}
+    print(as_toml(fitted(sets["words"].decoder.tuning, sets, steps), names), end="")
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:]))
+    main(sys.argv[1], *map(Path, sys.argv[2:]))

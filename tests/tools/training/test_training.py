@@ -18,6 +18,7 @@ from pend.readers.network.ctc import ctc
 from pend.readers.network.model import NetworkModel
 from pend.tools.evaluation.distance import edits
 from pend.tools.training import fit as fitting
+from pend.tools.training import packed
 from pend.tools.training.batches import batches
 from pend.tools.training.corpus import CorpusItem, load_corpus
 from pend.tools.training.examples import Examples, FirstExamples
@@ -115,9 +116,24 @@ def test_a_grown_network_in_torch_computes_what_the_shipped_one_does_in_numba(mo
     track = smooth(synthetic("word", "garden").track)
     movement, _, _, lattice = MODEL.activate(track, WriterState())
     (batch,) = batches([(movement, "a")], MODEL.script, MODEL.kohonen, Random(0))
-    in_torch = network(*batch[:4])[: len(lattice), 0].detach().numpy()
+    in_torch = network(*batch[:5])[: len(lattice), 0].detach().numpy()
     for got in (in_torch, network.compiled().activate(track, WriterState()).lattice):
         assert np.exp(got) == pytest.approx(np.exp(lattice), abs=0.25)
+
+
+def test_the_packed_lstm_has_the_values_and_gradients_of_torchs_own():
+    torch.manual_seed(0)
+    layer, lengths = torch.nn.LSTM(32, 32, bidirectional=True), [7, 7, 4, 3, 1]
+    x, slope = torch.randn(sum(lengths), 32, requires_grad=True), torch.randn(sum(lengths), 64)
+    ours = packed.lstm(layer, x, np.cumsum([0, *lengths]))
+    theirs = torch.cat([layer(line)[0] for line in x.split(lengths)])
+    inputs = [x, *layer.parameters()]
+    for one, other in zip(
+        (ours, *torch.autograd.grad(ours, inputs, slope)),
+        (theirs, *torch.autograd.grad(theirs, inputs, slope)),
+        strict=True,
+    ):
+        assert one.detach().numpy() == pytest.approx(other.detach().numpy(), abs=2e-3)
 
 
 def test_training_learns_and_a_stopped_run_resumes_to_the_same_weights(tmp_path, monkeypatch):
