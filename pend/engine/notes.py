@@ -10,7 +10,8 @@ import numpy as np
 from pend.core.events import Box, Word, joined
 from pend.core.ink import MIRROR, MS, Ink, Trace
 from pend.engine.prose import is_writing, legibility
-from pend.formats.page import typed_blocks
+from pend.engine.tracings import TracedLine, by_line, is_doubtful, surest_words
+from pend.formats.page import Page, typed_blocks
 from pend.formats.traces import bounds
 from pend.pages.order import given_lines, in_writing_order
 from pend.pages.outline import Indices
@@ -92,9 +93,20 @@ class NoteReader:
         """The lines of a picture, which come in order."""
         upright = _upright(ink)
         turn = round(np.arctan2(upright[0, 1], upright[0, 0]) / (np.pi / 2)) % 4
-        for start, stop in pairwise([*starts, len(origins)]):
-            if own := origins[start:stop].tolist():
-                yield self._line([_projected(ink.traces[k], upright) for k in own], own, turn)
+        spans = pairwise([*starts, len(origins)])
+        owned = [own for start, stop in spans if (own := origins[start:stop].tolist())]
+        lines = [[_projected(ink.traces[k], upright) for k in own] for own in owned]
+        first = [TracedLine(line, self.read_line(Ink(line))) for line in lines]
+        others: list[list[TracedLine]] = [[] for _ in lines]
+        retrace = ink.retrace if isinstance(ink, Page) else None
+        if retrace and any(is_doubtful(line.words) for line in first):
+            for traces in retrace():
+                again = by_line([_projected(trace, upright) for trace in traces], lines)
+                for line, rivals, own_traces in zip(first, others, again, strict=True):
+                    if own_traces and is_doubtful(line.words):
+                        rivals.append(TracedLine(own_traces, self.read_line(Ink(own_traces))))
+        for line, rivals, own in zip(first, others, owned, strict=True):
+            yield _placed(surest_words(line, rivals) if rivals else line.words, own, turn)
 
     def _written(self, traces: list[Trace], chosen: Indices) -> Iterator[_ReadLine]:
         """The pen's own lines. What seems to lie turned is tried both ways."""
@@ -129,14 +141,15 @@ class NoteReader:
         ordered = in_writing_order(page, self.right_to_left)
         for first, part in zip(ordered.line_starts, ordered.parts(), strict=True):
             own = chosen[ordered.origins[first : first + len(part.traces)]]
-            yield self._line(part.traces, own.tolist(), turn)
+            yield _placed(self.read_line(Ink(part.traces)), own.tolist(), turn)
 
-    def _line(self, traces: list[Trace], origins: Sequence[int], turn: int) -> _ReadLine:
-        words = [
-            replace(word, traces=tuple(sorted(origins[k] for k in word.traces)), replaces=())
-            for word in self.read_line(Ink(traces))
-        ]
-        return _ReadLine(words, turn)
+
+def _placed(words: list[Word], origins: Sequence[int], turn: int) -> _ReadLine:
+    placed = [
+        replace(word, traces=tuple(sorted(origins[k] for k in word.traces)), replaces=())
+        for word in words
+    ]
+    return _ReadLine(placed, turn)
 
 
 def is_note(ink: Ink) -> bool:

@@ -78,12 +78,15 @@ class Piece(NamedTuple):
         return replace(ink, text=_composed(ink.text), writer=_composed(ink.writer))
 
 
-def read_ink(path: str | os.PathLike[str]) -> Iterator[Ink]:
-    """The pieces of ink in a file, whose content tells its format. `-` is standard input."""
-    return (piece.load() for piece in find_pieces(Path(path)))
+def read_ink(path: str | os.PathLike[str], *, right_to_left: bool = False) -> Iterator[Ink]:
+    """The pieces of ink in a file, whose content tells its format. `-` is standard input.
+
+    `right_to_left` matters only for pictures, in which the pen's way has to be recovered.
+    """
+    return (piece.load() for piece in find_pieces(Path(path), right_to_left))
 
 
-def find_pieces(path: Path) -> Iterator[Piece]:
+def find_pieces(path: Path, right_to_left: bool = False) -> Iterator[Piece]:
     """Raises where the rest of the file cannot be reached, after the pieces before that."""
     piped = str(path) == "-"
     with in_file(path), nullcontext(sys.stdin.buffer) if piped else path.open("rb") as file:
@@ -94,7 +97,7 @@ def find_pieces(path: Path) -> Iterator[Piece]:
             return path.resolve() if on_disk else stream.whole()
 
         pdf = FileRef(source()) if _PDF.match(stream.head) else None
-        found = _read_pdf(pdf) if pdf else _read(stream, path, source)
+        found = _read_pdf(pdf, right_to_left) if pdf else _read(stream, path, source, right_to_left)
         for count, content in enumerate(found, 1):
             yield Piece(path, count, content, pdf)
 
@@ -141,17 +144,17 @@ def _composed(label: str | None) -> str | None:
     return label and unicodedata.normalize("NFC", label)
 
 
-def _read_pdf(file: FileRef) -> Iterator[Deferred]:
+def _read_pdf(file: FileRef, right_to_left: bool) -> Iterator[Deferred]:
     from pend.formats.pdf.reader import read  # brings in PDFium
 
-    return read(file)
+    return read(file, right_to_left)
 
 
 def _read(
-    stream: Stream, path: Path, source: Callable[[], Path | bytes]
+    stream: Stream, path: Path, source: Callable[[], Path | bytes], right_to_left: bool
 ) -> Iterator[Ink | Deferred]:
     if pictures.MAGIC.match(stream.head):
-        return pictures.read(FileRef(source()))
+        return pictures.read(FileRef(source()), right_to_left)
     if stream.head.startswith(archives.MAGIC):
         return archives.read(source(), path)
     if stream.head.startswith(remarkable.MAGIC):

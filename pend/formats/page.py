@@ -10,7 +10,7 @@ import numpy as np
 
 from pend.core.arrays import Floats
 from pend.core.events import Box
-from pend.core.ink import Ink
+from pend.core.ink import Ink, Trace
 from pend.formats.file_refs import FileRef
 
 Color = tuple[float, float, float, float]
@@ -100,6 +100,8 @@ class Page(Ink):
     """From the bottom up, in the units of the ink."""
     lost: Sequence[str] = ()
     """What the page has that `items` do not show, each as a clause for a warning."""
+    retrace: Callable[[], Iterable[list[Trace]]] | None = None
+    """For ink from a picture: other ways in which the pen may have gone. It can be pickled."""
 
 
 class Deferred(NamedTuple):

@@ -2,8 +2,9 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
@@ -29,12 +30,13 @@ _FORMATS = ["PNG", "JPEG", "TIFF", "WEBP", "BMP", "GIF"]
 _TOO_LARGE = f"the picture is over the limit of {limits.PIXELS:,} pixels; scan it at 300 dpi"
 
 
-def read(file: FileRef) -> Iterator[Deferred]:
+def read(file: FileRef, right_to_left: bool) -> Iterator[Deferred]:
     with opened_picture(file) as picture:
         # The further frames of other formats are thumbnails or animation.
         frames = getattr(picture, "n_frames", 1) if picture.format == "TIFF" else 1
     for frame in range(min(frames, limits.PAGES)):
-        yield Deferred(frame + 1 if frames > 1 else None, partial(_load_page, file, frame))
+        load = partial(_load_page, file, frame, right_to_left)
+        yield Deferred(frame + 1 if frames > 1 else None, load)
     if frames > limits.PAGES:
         raise InkFault(f"the picture has over {limits.PAGES:,} pages; split it into smaller parts")
 
@@ -59,23 +61,31 @@ def opened_picture(file: FileRef, frame: int = 0) -> Iterator["Image"]:
             raise InkFault(CUT_OFF) from None
 
 
-def recovered(grey: NDArray[np.uint8], scale: float) -> tuple[list[Trace], dict[str, Any]]:
-    """The writing in a picture whose pixels are `scale` wide, and the extras that go with it."""
+def recovered(grey: NDArray[np.uint8], scale: float, right_to_left: bool = False) -> Page:
+    """The writing in a picture whose pixels are `scale` wide."""
     try:
         from pend.scan.recovery import recover_page
     except ModuleNotFoundError:
         raise InkFault("pictures need an extra: pip install 'pend-daemon[scan]'") from None
-    lines, upright = recover_page(grey)
-    traces = [trace for line in lines for trace in line]
-    for trace in traces:
-        trace[:, :MS] = np.round((trace[:, :MS] + 0.5) * scale, 2 if scale >= 1 else 3)
+    lines, upright, retrace = recover_page(grey, right_to_left)
+    traces = _scaled([trace for line in lines for trace in line], scale)
     extra: dict[str, Any] = {"line_starts": [0, *accumulate(map(len, lines[:-1]))]}
     if upright is not None:
         extra["upright"] = (upright @ np.diag([1 / scale, 1 / scale, 1])).tolist()
-    return traces, extra
+    return Page(traces, extra=extra, retrace=retrace and partial(_retraced, retrace, scale))
 
 
-def _load_page(file: FileRef, frame: int) -> Page:
+def _retraced(retrace: Callable[[], Iterator[list[Trace]]], scale: float) -> Iterator[list[Trace]]:
+    return (_scaled(traces, scale) for traces in retrace())
+
+
+def _scaled(traces: list[Trace], scale: float) -> list[Trace]:
+    for trace in traces:
+        trace[:, :MS] = np.round((trace[:, :MS] + 0.5) * scale, 2 if scale >= 1 else 3)
+    return traces
+
+
+def _load_page(file: FileRef, frame: int, right_to_left: bool) -> Page:
     from PIL import ImageOps
 
     with opened_picture(file, frame) as picture:
@@ -85,12 +95,12 @@ def _load_page(file: FileRef, frame: int) -> Page:
         grey = _grey(picture)
         shrunk = int(np.ceil((grey.width * grey.height / WORKING_PIXELS) ** 0.5))
         shades = np.asarray(grey.reduce(shrunk) if shrunk > 1 else grey)
-    traces, extra = recovered(shades, shrunk)
+    page = recovered(shades, shrunk, right_to_left)
     paper = (0, 0, *grey.size)
     # Cameras claim 72 dpi; take such a page to be about as long as A4.
     dpi = dpi if dpi >= 100 else max(*grey.size, 1170) / 11.7
-    extra = {"page": frame + 1, "paper": list(paper), "dpi": dpi} | extra
-    return Page(traces, extra=extra, items=[Bitmap(file, filling(paper), frame)])
+    extra = {"page": frame + 1, "paper": list(paper), "dpi": dpi} | page.extra
+    return replace(page, extra=extra, items=[Bitmap(file, filling(paper), frame)])
 
 
 def eight_bits(picture: "Image") -> "Image":

@@ -10,7 +10,9 @@ from pend.core.faults import InkFault
 from pend.formats.streams import Stream
 
 # `#todo` and `C#` are words. Aspell opens a personal dictionary with a line of its own.
-_COMMENT = re.compile(r"(^|\s+)#([#\s].*|$)|^#\S*\s+(?![\d.,]+$).*|^//\s.*|^personal_ws-1\.1 .*")
+_COMMENT = re.compile(
+    r"(^|\s+)#([#\s].*|$)|^#\S*\s+(?![\d.,]+$).*|^//\s.*|^```\w*$|^personal_ws-1\.1 .*"
+)
 _COUNT = r"\d+(?:[.,'\xa0\u202f ]\d+)*(?:[eE][-+]?\d+)?"
 _COUNTED = [
     re.compile(rf'"?(?P<word>.*?[^\W\d_].*?)"?[\s,;]+"?{_COUNT}"?[\s,;]*'),

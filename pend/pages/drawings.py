@@ -15,11 +15,13 @@ def find_drawings(outline: Outline) -> Mask:
     """For each trace, whether it is too large or too plain to be letters."""
     runs, owners = vertical_runs(outline)
     width, height = outline.right - outline.left, outline.bottom - outline.top
-    size = _local_size(outline, runs, owners)
+    size = np.maximum(_local_size(outline, runs, owners), outline.largest_mark)
     strokes = np.bincount(owners, runs > 0.3 * size[owners])
     plain = (width > 4.5 * size) & (width > 2.2 * size * strokes)
     # A long word may climb; a tall trace with few strokes is a bracket, a frame or a figure.
     tall = height > size * np.maximum(6.0, 0.6 * strokes)
+    if outline.largest_mark:  # a joined letter of Arabic script may be flat, or look like an arrow
+        return np.asarray((plain & (width > 8 * size)) | tall | find_frames(outline))
     figures = _around(outline, _filled_in(outline, size))
     return np.asarray(plain | tall | figures | find_frames(outline) | find_arrows(outline, size))
 

@@ -44,13 +44,19 @@ def in_writing_order(ink: Ink, right_to_left: bool = False) -> Ordered:
     over each other, so it is sorted only if it is plainly a page: out of order, or with frames.
     """
     if right_to_left:
-        ordered = in_writing_order(mirrored(ink))
+        ordered = _ordered(mirrored(ink), leftward=True)
         return ordered._replace(ink=mirrored(ordered.ink))
+    return _ordered(ink, leftward=False)
+
+
+def _ordered(ink: Ink, leftward: bool) -> Ordered:
     origins = [index for index, trace in enumerate(ink.traces) if len(trace)]
     is_page = "page" in ink.extra
     untouched = Ordered(ink, origins, not is_page)
     if (starts := given_lines(ink)) and not starts[0]:
         return untouched._replace(line_starts=starts)
+    if leftward and not is_page:
+        return untouched  # in Arabic script the pen goes back so often that all ink looks unsorted
     if len(origins) < 2 or "recording" in ink.extra or ERASURES in ink.extra:
         return untouched
     traces = [ink.traces[index] for index in origins]
@@ -63,6 +69,7 @@ def in_writing_order(ink: Ink, right_to_left: bool = False) -> Ordered:
         outline = outline_of(traces) if traces else None  # the letters' size is measured afresh
         if outline is None:
             return Ordered(replace(ink, traces=[]), [], False)
+    outline = outline.with_large_marks() if leftward else outline
     framed = bool(find_frames(outline).any())
     if not (is_page or framed or _sweeps(outline).any()):
         return untouched
@@ -75,7 +82,7 @@ def in_writing_order(ink: Ink, right_to_left: bool = False) -> Ordered:
 
     writing = ~find_drawings(outline)
     outline = outline.levelled(writing)
-    fractions = find_fractions(outline, writing) if is_page else []
+    fractions = find_fractions(outline, writing) if is_page and not leftward else []
     for bar, _, above, below in fractions:
         writing[bar] = writing[above] = writing[below] = False
     lines = by_columns(outline, find_lines(outline, writing, timely=True), timely=True)

@@ -25,6 +25,8 @@ class Outline:
     owner: Indices
     """For each point, its trace. Every trace has some."""
     step: float
+    largest_mark: float = 0.0
+    """Any trace that is narrower and lower than this is a mark, whatever its shape."""
 
     @cached_property
     def starts(self) -> Indices:
@@ -61,9 +63,12 @@ class Outline:
     def is_mark(self) -> Mask:
         """Dots, bars, accents and small punctuation, which follow their letters."""
         height, width = self.bottom - self.top, self.right - self.left
-        return (height < 0.55) | (
-            (height < 0.45 * width) & (self.length < 1.25 * width + self.step)
-        )
+        is_bar = (height < 0.45 * width) & (self.length < 1.25 * width + self.step)
+        return (height < 0.55) | is_bar | (np.maximum(height, width) < self.largest_mark)
+
+    def with_large_marks(self) -> "Outline":
+        """In Arabic script a caret for three dots is as high as most letters; tall ones tell."""
+        return replace(self, largest_mark=float(np.percentile(self.bottom - self.top, 88)))
 
     def total(self, values: Floats | Mask) -> Floats:
         """The sum over each trace."""

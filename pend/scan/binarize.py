@@ -1,5 +1,7 @@
 """Tells ink from paper, with the lines level and the writing brought to one size."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +21,12 @@ _FIRST_PIXELS = 2_500_000
 _MOST_PIXELS = 16_000_000
 _MARGIN = 8
 _AROUND = np.ones((3, 3), bool)
-_LIKELY, _CERTAIN = -0.4, 1.0  # log odds
+_CERTAIN = 1.0  # log odds
+# How much larger than usual the ink model sees the writing, and the log odds that count as ink.
+_USUAL, _OTHERS = (1.0, -0.4), ((1.3, -0.4), (1.3, -2.2), (1.15, -1.3))
 _BROADEST_PEN = 9  # that the ink model knows, in its pixels
 _SMALLEST_DOT = 5
+_JOIN = 7
 _FEWEST_BLOBS = 12  # to level by: the slope of a word or two is the reader's to find
 
 
@@ -32,6 +37,8 @@ class BinaryPage(NamedTuple):
     """The homography from the picture to the mask, with the corners of pixels at whole numbers."""
     turned: bool
     """Whether that includes a quarter turn."""
+    others: Callable[[], Iterator["BinaryPage"]]
+    """The same page at other sizes and thresholds."""
 
 
 class _Pixels(NamedTuple):
@@ -54,42 +61,52 @@ class _LevelPage(NamedTuple):
     turned: bool
 
 
-def binarize(grey: Grey, turn: bool | None = None) -> BinaryPage | None:
+def binarize(grey: Grey, turn: bool | None = None, subwords: bool = False) -> BinaryPage | None:
     """None for a picture of blank paper.
 
     `turn` says whether to turn it by a quarter; by default, if its lines run up or down.
+    With `subwords`, as in Arabic script, blobs are small, and those that nearly touch count as one.
     """
     factor = max(int(np.ceil((grey.size / _FIRST_PIXELS) ** 0.5)), 1)
     while True:
         darkness = darkness_of(np.asarray(Image.fromarray(grey).reduce(factor)))
-        if not darkness or not (page := _levelled(darkness, turn)):
+        if not darkness or not (page := _levelled(darkness, turn, subwords)):
             return None
         size = max(typical_spread(page.pixels.rows, page.pixels.blobs), 1.5)
         if factor == 1 or size >= _SMALLEST_SIZE:
             break
         factor = max(min(int(factor * size / _SMALLEST_SIZE), factor - 1), 1)
 
-    scale, points = ink_model.SIZE / size, page.pixels.points
+    matrix = page.matrix @ np.diag([1 / factor, 1 / factor, 1])
+    return _binary(page._replace(matrix=matrix), size, *_USUAL)
+
+
+def _binary(page: _LevelPage, size: float, enlarged: float, likely: float) -> BinaryPage:
+    scale, points = enlarged * ink_model.SIZE / size, page.pixels.points
     levels, onward = _warped(page.levels, np.diag([scale, scale, 1]), points, _MOST_PIXELS // 4)
     columns, rows = projected(points, onward).astype(np.intp).T
-    mask = _lines(levels, max(float(np.percentile(levels[rows, columns], 80)), 4))
-    matrix = np.diag([2, 2, 1]) @ onward @ page.matrix @ np.diag([1 / factor, 1 / factor, 1])
-    return BinaryPage(mask, matrix, page.turned)
+    mask = _lines(levels, max(float(np.percentile(levels[rows, columns], 80)), 4), likely)
+    matrix = np.diag([2, 2, 1]) @ onward @ page.matrix
+    return BinaryPage(mask, matrix, page.turned, partial(_others, page, size))
 
 
-def _levelled(darkness: Darkness, turn: bool | None) -> _LevelPage | None:
+def _others(page: _LevelPage, size: float) -> Iterator[BinaryPage]:
+    return (_binary(page, size, *setting) for setting in _OTHERS)
+
+
+def _levelled(darkness: Darkness, turn: bool | None, subwords: bool) -> _LevelPage | None:
     levels, grain = darkness
     faint, sure = _thresholds(levels, grain)
-    if not len((pixels := _ink(levels, faint, sure)).rows):
+    if not len((pixels := _ink(levels, faint, sure, subwords)).rows):
         return None
-    has_lines = len(np.unique(pixels.blobs)) >= _FEWEST_BLOBS
+    has_lines = len(np.unique(pixels.blobs)) >= _FEWEST_BLOBS * (1 + subwords)
     matrix = levelling(_evenly(pixels), _letter(pixels)) if has_lines else np.eye(3)
     levels, matrix = _warped(levels, matrix, pixels.points, _MOST_PIXELS)
     writing = without_rules(levels, faint)
-    if not len((pixels := _ink(writing, *_thresholds(writing, grain))).rows):
+    if not len((pixels := _ink(writing, *_thresholds(writing, grain), subwords)).rows):
         return None
     if turn is None:
-        turn = runs_upright(_evenly(pixels), _letter(pixels))
+        turn = (has_lines or not subwords) and runs_upright(_evenly(pixels), _letter(pixels))
     if turn:
         width = levels.shape[1]
         pixels = _Pixels(width - 1 - pixels.columns, pixels.rows, pixels.blobs)
@@ -98,12 +115,12 @@ def _levelled(darkness: Darkness, turn: bool | None) -> _LevelPage | None:
     return _LevelPage(levels, matrix, pixels, turn)
 
 
-def _lines(levels: Grey, ink: float) -> Mask:
+def _lines(levels: Grey, ink: float, likely: float) -> Mask:
     """What the ink model takes for the pen's line, in pixels of half the size."""
     odds = ink_model.ink_odds(levels, ink)
     if (broad := opened(levels > 0.6 * ink, _BROADEST_PEN, _BROADEST_PEN)).any():
         odds[broad.repeat(2, 0).repeat(2, 1)] = 2 * _CERTAIN
-    places = np.flatnonzero(mask := odds > _LIKELY)
+    places = np.flatnonzero(mask := odds > likely)
     blobs = ndimage.label(mask, _AROUND)[0].ravel()[places]
     certain = np.bincount(blobs, odds.ravel()[places] > _CERTAIN) > 0
     mask.ravel()[places] = (certain & (np.bincount(blobs) >= _SMALLEST_DOT))[blobs]
@@ -142,14 +159,16 @@ def _thresholds(levels: Grey, grain: float) -> tuple[float, float]:
     return max(0.4 * split, 2.5 * grain, 7), max(0.9 * split, 5.5 * grain, 14)
 
 
-def _ink(levels: Grey, faint: float, sure: float) -> _Pixels:
+def _ink(levels: Grey, faint: float, sure: float, subwords: bool) -> _Pixels:
     """Each line at half of its own depth, if some part of its blob is surely ink."""
     places = np.flatnonzero(levels > faint)
     own = levels.ravel()[places]
     deep = own > dilated(levels, 7, 7).ravel()[places] // 2
-    mask = np.zeros(levels.size, bool)
-    mask[places := places[deep]] = True
-    blobs = ndimage.label(mask.reshape(levels.shape), _AROUND)[0].ravel()[places]
+    mask = np.zeros(levels.shape, bool)
+    mask.ravel()[places := places[deep]] = True
+    blobs = ndimage.label(dilated(mask, _JOIN, _JOIN) if subwords else mask, _AROUND)[0].ravel()[
+        places
+    ]
     kept = (np.bincount(blobs, own[deep] > sure) > 0) & (np.bincount(blobs) >= 4)
     rows, columns = np.divmod(places[kept[blobs]], levels.shape[1])
     return _Pixels(rows, columns, blobs[kept[blobs]].astype(np.intp))

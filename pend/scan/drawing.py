@@ -7,6 +7,7 @@ import numpy as np
 from pend.core.ink import Ink
 from pend.scan.arcs import Floats, Mask
 from pend.scan.order import recover_traces
+from pend.scan.order_model import LATIN
 
 STEP = 0.8
 """Pixels between the points of a drawn path."""
@@ -22,10 +23,10 @@ class Drawing(NamedTuple):
     origin: Floats
 
 
-def recovered(ink: Ink, rng: np.random.Generator) -> Ink:
+def recovered(ink: Ink, rng: np.random.Generator, script: str = LATIN) -> Ink:
     """One line of ink as it comes back from a scan: same place, size and label, but no times."""
     drawing = draw(ink, rng)
-    traces = recover_traces(drawing.mask)
+    traces = recover_traces(drawing.mask, script)
     for trace in traces:
         trace[:, :2] = trace[:, :2] / drawing.scale + drawing.origin
     return Ink(traces, ink.text, ink.writer, ink.extra)

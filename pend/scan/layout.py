@@ -12,22 +12,23 @@ _SHORT_LINE = 9.0  # in heights of an x: less than two lines of two words could 
 _IN_A_LINE = 2.5
 
 
-def text_lines(traces: list[Trace]) -> list[list[Trace]]:
+def text_lines(traces: list[Trace], large_marks: bool = False) -> list[list[Trace]]:
     """The writing among the traces, which come from left to right, in the order of reading."""
-    found = _lines(traces)
+    found = _lines(traces, large_marks)
     if found is None:
         return [traces]
     parts = _parted(traces, *found)
     if len(parts) > len(traces):
-        traces, found = parts, _lines(parts) or found
+        traces, found = parts, _lines(parts, large_marks) or found
     outline, lines = found
     return [[traces[n] for n in line.traces] for line in by_columns(outline, lines, timely=False)]
 
 
-def _lines(traces: list[Trace]) -> tuple[Outline, list[TextLine]] | None:
+def _lines(traces: list[Trace], large_marks: bool) -> tuple[Outline, list[TextLine]] | None:
     outline = outline_of(traces) if len(traces) > 1 else None
     if outline is None or max(np.ptp(outline.x), 2 * np.ptp(outline.y)) < _SHORT_LINE:
         return None
+    outline = outline.with_large_marks() if large_marks else outline
     writing = ~find_drawings(outline)
     outline = outline.levelled(writing)
     return outline, find_lines(outline, writing, timely=False)

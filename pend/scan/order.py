@@ -7,16 +7,21 @@ from pend.core.faults import NoInk
 from pend.core.ink import Trace
 from pend.scan import order_model
 from pend.scan.arcs import Arcs, Floats, Mask, find_arcs
+from pend.scan.order_model import ARABIC, LATIN
 from pend.scan.paper import NOT_WRITING
 from pend.scan.postman import Costs, cheapest_trails
+from pend.scan.subwords import by_subwords
 
 _CHORD = 0.2  # in units of Arcs.size
 _MOST_ARCS = 30_000  # a page of 1,000 words has about half as many
 
 
-def recover_traces(mask: Mask) -> list[Trace]:
-    """Untimed traces in pixels, from left to right whatever line they are on."""
-    return traces_along(writing_arcs(mask)) if mask.any() else []
+def recover_traces(mask: Mask, script: str = LATIN) -> list[Trace]:
+    """Untimed traces in pixels, from left to right whatever line they are on.
+
+    Writing that runs to the left comes mirrored, here and in the rest of this module.
+    """
+    return traces_along(writing_arcs(mask), script) if mask.any() else []
 
 
 def writing_arcs(mask: Mask) -> Arcs:
@@ -26,9 +31,9 @@ def writing_arcs(mask: Mask) -> Arcs:
     return arcs
 
 
-def traces_along(arcs: Arcs) -> list[Trace]:
+def traces_along(arcs: Arcs, script: str = LATIN) -> list[Trace]:
     options = order_model.choices(arcs)
-    passes, links = order_model.odds(options)
+    passes, links = order_model.odds(options, script)
     # With these costs, the cheapest tour is the one with the fewest expected mistakes.
     chance = expit(passes)
     costs = Costs(
@@ -42,7 +47,9 @@ def traces_along(arcs: Arcs) -> list[Trace]:
     )
     turn = arcs.points[arcs.first, 0] / arcs.size + passes[:, order_model.DELAY]
     trails = sorted(cheapest_trails(costs), key=lambda trail: turn[trail[0]])
-    return [_straight_lines(arcs, trail) for trail in trails]
+    if script == ARABIC:
+        trails = by_subwords(arcs, trails)
+    return [straight_lines(arcs, trail) for trail in trails]
 
 
 def needed(arcs: Arcs) -> Mask:
@@ -50,7 +57,7 @@ def needed(arcs: Arcs) -> Mask:
     return np.asarray((arcs.length > 2 * arcs.pen) | (np.bincount(arcs.blob)[arcs.blob] == 2))
 
 
-def _straight_lines(arcs: Arcs, trail: list[int]) -> Trace:
+def straight_lines(arcs: Arcs, trail: list[int]) -> Trace:
     """The trail as short chords, which keep the ends of each arc and so every cusp."""
     stride = max(1, round(arcs.size * _CHORD))
     corners: list[int] = []

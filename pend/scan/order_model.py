@@ -1,7 +1,7 @@
 """What a pen is likely to do on each arc: a small graph network, fitted to real writers.
 
-The thesis settles such choices with rules for Arabic script. Latin hands have too many
-habits for rules, so they are learnt (`python -m pend.tools.training.order`).
+The thesis settles such choices with rules. Real hands have too many habits for those, in Arabic
+too, so they are learnt (`python -m pend.tools.training.order`).
 """
 
 from collections.abc import Mapping
@@ -15,11 +15,13 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from pend.core.errors import PendError
+from pend.core.packs import model_file
 from pend.scan.arcs import Arcs, Floats, Indices
 
 WEIGHTS = Path(__file__).with_name("order_model.npz")
 VERSION = 1
 ROUNDS = 3
+LATIN, ARABIC = "latin", "arabic"
 WALKED, START, LIFT, DELAY = range(4)
 
 
@@ -100,7 +102,7 @@ def _table(*columns: NDArray[Any]) -> NDArray[np.float32]:
     return np.concatenate(flat, axis=1, dtype=np.float32)
 
 
-def odds(options: Choices) -> tuple[Floats, Floats]:
+def odds(options: Choices, script: str = LATIN) -> tuple[Floats, Floats]:
     """Log odds for each pass (columns WALKED, START and LIFT, then its DELAY) and each link."""
     count, links = len(options.passes), len(options.links)
     ones, rows = np.ones(links, np.float32), np.arange(links + 1)
@@ -108,7 +110,7 @@ def odds(options: Choices) -> tuple[Floats, Floats]:
         sparse.csr_array((ones, ends, rows), (links, count))
         for ends in (options.before, options.after)
     )
-    passes, linked = forward(_weights(), options.passes, options.links, before, after)
+    passes, linked = forward(weights_for(script), options.passes, options.links, before, after)
     return passes.astype(np.float64), linked.astype(np.float64)
 
 
@@ -132,8 +134,10 @@ def forward(w: Mapping[str, Any], passes: Any, links: Any, before: Any, after: A
 
 
 @cache
-def _weights() -> dict[str, NDArray[np.float32]]:
-    with np.load(WEIGHTS) as file:
+def weights_for(script: str) -> dict[str, NDArray[np.float32]]:
+    """Latin's, unless a pack has weights for the script."""
+    own = model_file(f"{script}-order.npz") if script != LATIN else None
+    with np.load(path := own or WEIGHTS) as file:
         if file["version"] != VERSION:
-            raise PendError(f"{WEIGHTS}: these weights are of another version; reinstall pend")
-        return {name: file[name].astype(np.float32) for name in file.files}
+            raise PendError(f"{path}: these weights are of another version; reinstall pend")
+        return {name: file[name].astype(np.float32) for name in file.files if name != "version"}

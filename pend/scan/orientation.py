@@ -18,7 +18,9 @@ _BASELINE_WEIGHT = 0.7
 _MARGIN = 4.0  # over the root of the passes: how much surer it must be to turn a picture
 
 
-def likeliest_turn(mask: Mask, turned: bool, among: tuple[int, ...] = (0, 1, 2, 3)) -> int:
+def likeliest_turn(
+    mask: Mask, script: str, turned: bool, among: tuple[int, ...] = (0, 1, 2, 3)
+) -> int:
     """The quarter turns, as of `np.rot90`, that make the ink upright.
 
     Little ink stays as it is, or as it was before it was `turned` by a quarter.
@@ -32,7 +34,8 @@ def likeliest_turn(mask: Mask, turned: bool, among: tuple[int, ...] = (0, 1, 2, 
     level, upright = _baseline_sharpness(mask), _baseline_sharpness(np.rot90(mask))
     prior -= _BASELINE_WEIGHT * np.array([level, upright, -level, -upright])
     # The picture is turned, and not its arcs, whose own order the model also goes by.
-    return min(among, key=lambda turn: _doubt(find_arcs(np.rot90(sample, turn))) + prior[turn])
+    doubts = {turn: _doubt(find_arcs(np.rot90(sample, turn)), script) for turn in among}
+    return min(among, key=lambda turn: doubts[turn] + prior[turn])
 
 
 def _baseline_sharpness(mask: Mask) -> float:
@@ -52,9 +55,9 @@ def _densest_part(mask: Mask) -> Mask:
     return mask[top * _CELL :, left * _CELL :][: _CELLS * _CELL, : _CELLS * _CELL]
 
 
-def _doubt(arcs: Arcs) -> float:
+def _doubt(arcs: Arcs, script: str) -> float:
     options = order_model.choices(arcs)
-    passes, links = order_model.odds(options)
+    passes, links = order_model.odds(options, script)
     chances, linked = expit(passes[:, : order_model.DELAY]), expit(links)
     weight = np.minimum(arcs.length, 2 * arcs.size) + 1
     # A pass that is walked must have been started, or reached from another.

@@ -120,6 +120,11 @@ def test_a_comment_may_run_on_in_lines_without_a_mark(data, tmp_path):
     assert plain.traces and np.array_equal(plain.samples(), noted.samples(), equal_nan=True)
 
 
+def test_a_capture_of_a_hovering_pen_with_such_a_comment_is_taken(data):
+    (ink,) = read_ink(data.parent / "cases/tablets/comment-continues.hid")
+    assert ink.traces == [] and "recording" in ink.extra
+
+
 def test_pens_are_told_from_pads_fingers_and_mice(data):
     kinds = {}
     for path in (data / "devices/evdev-recordings").glob("*.desc"):

@@ -23,6 +23,7 @@ PLAIN = ["New York", "Route 66", "km/h", "TCP/IP", "C#", "#todo", "1234", "a.org
             ["paris", "lesson"],
         ),
         ('paris,\nlesson,n/a\n"hello, you",7\nink,3', ["paris", "lesson", "hello, you", "ink"]),
+        ("```csv\nparis,120\nlesson,7\n```", ["paris", "lesson"]),
         ("paris 1,200\nlesson 3,100", ["paris", "lesson"]),
         ("\n".join(PLAIN), PLAIN),
     ],

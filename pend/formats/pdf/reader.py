@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 from ctypes import c_float, c_uint
+from dataclasses import replace
 from functools import partial
 from math import hypot
-from typing import Any
 
 import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from pend.core.faults import InkFault, NoInk
-from pend.core.ink import Trace
 from pend.formats.file_refs import FileRef
 from pend.formats.page import WHITE, Color, Deferred, EmbeddedPdf, Page, lightness, typed_text
 from pend.formats.pdf.opening import PageObject, frame_of, opened_document, page_objects
@@ -26,13 +25,13 @@ _FEWEST_SEGMENTS = 60  # of outlines: less than a word takes
 _RECTANGLE = 5  # segments
 
 
-def read(file: FileRef) -> Iterator[Deferred]:
+def read(file: FileRef, right_to_left: bool) -> Iterator[Deferred]:
     with opened_document(file) as document:
         count = len(document)
-    return (Deferred(n + 1, partial(_load_page, file, n)) for n in range(count))
+    return (Deferred(n + 1, partial(_load_page, file, n, right_to_left)) for n in range(count))
 
 
-def _load_page(file: FileRef, index: int) -> Page:
+def _load_page(file: FileRef, index: int, right_to_left: bool) -> Page:
     with opened_document(file) as document:
         page = document[index]
         annotated, notes = take_annotations(page)
@@ -51,21 +50,21 @@ def _load_page(file: FileRef, index: int) -> Page:
         on_page = (p for p in lines + annotated if ((p >= 0) & (p <= (width, height))).all(1).any())
         traces = bounded(trace_of_points(points.round(3)) for points in on_page)
         try:
-            more, extra = _from_picture(page, objects, _outlines(shapes, paper))
+            scan = _from_picture(page, objects, _outlines(shapes, paper), right_to_left)
         except NoInk:
-            more, extra = [], {}
+            scan = Page([])
         except InkFault:
             if not traces:
                 raise
-            more, extra = [], {}  # the extra for pictures is missing, but the lines can be read
-    extra = extra if more else {}
+            scan = Page([])  # the extra for pictures is missing, but the lines can be read
+    extra = scan.extra if scan.traces else {}
     if extra:
         extra["line_starts"] = [len(traces) + start for start in extra["line_starts"]]
     extra |= typed_text([(text, box) for text, box, hidden in typed if not hidden] + notes)
     if earlier := typed_text((text, box) for text, box, hidden in typed if hidden):
         extra["hidden_text"] = earlier["typed"]
     extra = {"page": index + 1, "paper": [0, 0, width, height], "dpi": 72} | extra
-    return Page(traces + more, extra=extra, items=[EmbeddedPdf(file, index)])
+    return replace(scan, traces=traces + scan.traces, extra=extra, items=[EmbeddedPdf(file, index)])
 
 
 def _paper(shapes: list[PageObject], area: float) -> Color:
@@ -104,15 +103,15 @@ def _is_upright(shape: PageObject) -> bool:
 
 
 def _from_picture(
-    page: pdfium.PdfPage, objects: list[PageObject], outlines: list[PageObject]
-) -> tuple[list[Trace], dict[str, Any]]:
+    page: pdfium.PdfPage, objects: list[PageObject], outlines: list[PageObject], right_to_left: bool
+) -> Page:
     """Draws the scan in its own resolution, or the outlines in black, and nothing else."""
     _, width, height = frame_of(page)
     images = [each for each in objects if each.kind == raw.FPDF_PAGEOBJ_IMAGE]
     areas = [abs(a * d - b * c) for _, _, (a, b, c, d, _, _) in images]
     scanned = sum(areas) > _SCAN_SHARE * width * height
     if not scanned and not outlines:
-        return [], {}
+        return Page([])
     for each in objects:
         raw.FPDFPageObj_SetIsActive(each.handle, False)
     # Under outlines, a picture is the paper or a slide.
@@ -128,7 +127,7 @@ def _from_picture(
     scale = min(scale, (WORKING_PIXELS / (width * height)) ** 0.5)
     # PDFium rounds the size up, and would then resample a scan that is just one pixel short.
     picture = page.render(scale * (1 - 1e-5), grayscale=True, draw_annots=False)
-    return recovered(np.array(picture.to_numpy()), width / picture.width)
+    return recovered(np.array(picture.to_numpy()), width / picture.width, right_to_left)
 
 
 def _pixels_a_point(image: PageObject) -> float:

@@ -137,7 +137,8 @@ def measure_pages(recognizer: Recognizer, pieces: Iterable[Ink], most: int | Non
         }.items():
             start = time.process_time()
             texts[name] = recognizer.recognize(ink).text
-            seconds.append(time.process_time() - start)
+            if name == "page":
+                seconds.append(time.process_time() - start)
         for name, text in texts.items():
             results.setdefault(name, []).append((page.text or "", text))
     for name, pairs in results.items():

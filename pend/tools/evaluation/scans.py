@@ -8,6 +8,7 @@ import resource
 import subprocess
 import time
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -57,8 +58,8 @@ def picture_of_word(
 
 
 def ink_of(picture: Image.Image) -> Ink:
-    traces, extra = recovered(np.asarray(picture), 1)
-    return Ink(traces, extra=extra | {"page": 1})
+    page = recovered(np.asarray(picture), 1)
+    return replace(page, extra=page.extra | {"page": 1})
 
 
 def measure_words(recognizer: Recognizer, words: Sequence[Ink]) -> None:
@@ -103,9 +104,11 @@ def measure_scans(recognizer: Recognizer, folder: Path) -> None:
     print("by page:", *(error_rate([pair]) for pair in pairs))
 
 
-def measure_photos(recognizer: Recognizer, folder: Path, held_out: bool) -> None:
+def measure_photos(recognizer: Recognizer, folder: Path, held_out: bool, kinds: list[str]) -> None:
     scans = [scan for scan in _scans(folder) if _is_held_out(scan[0]) == held_out]
-    for name, spoil in KINDS.items():
+    scans = [scans[n + n // 2 % 2] for n in range(0, len(scans), 2)]  # a page by each writer
+    for name in kinds:
+        spoil = KINDS[name]
         rng, pairs = np.random.default_rng(int(held_out)), []
         for path, text in scans:
             try:
@@ -122,13 +125,13 @@ def _is_held_out(scan: Path) -> bool:
 
 
 def tesseract_on_words(words: Sequence[Ink]) -> None:
-    texts = _tesseract(_tiff([picture_of_word(ink)[0] for ink in words]), layout="7").split("\f")
+    texts = tesseract(tiff_of([picture_of_word(ink)[0] for ink in words]), layout="7").split("\f")
     exact = sum(text.strip() == ink.text for text, ink in zip(texts, words, strict=True))
     print(f"Tesseract: {len(words)} words, exact: {exact / len(words):.1%}")
 
 
 def tesseract_on_scans(folder: Path) -> None:
-    pairs = [(text, _tesseract(path.read_bytes(), layout="6")) for path, text in _scans(folder)]
+    pairs = [(text, tesseract(path.read_bytes(), layout="6")) for path, text in _scans(folder)]
     mean = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime / len(pairs)
     print(f"Tesseract: CER {error_rate(pairs)}; CPU seconds a page: mean {mean:.1f}")
 
@@ -139,14 +142,14 @@ def _scans(folder: Path) -> list[tuple[Path, str]]:
         return [(folder / row["file"], row["text"]) for row in rows]
 
 
-def _tiff(pictures: Sequence[Image.Image]) -> bytes:
+def tiff_of(pictures: Sequence[Image.Image]) -> bytes:
     file = io.BytesIO()
     pictures[0].save(file, "TIFF", save_all=True, append_images=pictures[1:])
     return file.getvalue()
 
 
-def _tesseract(picture: bytes, layout: str) -> str:
-    command = ["tesseract", "-", "-", "--psm", layout, "-l", "eng"]
+def tesseract(picture: bytes, layout: str, language: str = "eng") -> str:
+    command = ["tesseract", "-", "-", "--psm", layout, "-l", language]
     one_core = os.environ | {"OMP_THREAD_LIMIT": "1"}
     done = subprocess.run(command, input=picture, capture_output=True, check=True, env=one_core)
     return done.stdout.decode()
@@ -169,6 +172,7 @@ def main() -> None:
     parser.add_argument("what", choices=["words", "pages", "scans", "photos"])
     parser.add_argument("--split", choices=["dev", "test"], default="test")
     parser.add_argument("--words", type=int, default=1000, help="the size of a seeded sample")
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS), help="of photos")
     parser.add_argument("--pages", type=int, default=4)
     parser.add_argument(
         "--tesseract", action="store_true", help="instead of pend; for words and scans"
@@ -183,7 +187,9 @@ def main() -> None:
         case "scans", False:
             measure_scans(_recognizer(args.data), args.data / "scans")
         case "photos", False:
-            measure_photos(_recognizer(args.data), args.data / "scans", args.split == "test")
+            measure_photos(
+                _recognizer(args.data), args.data / "scans", args.split == "test", args.kinds
+            )
         case "words", True:
             tesseract_on_words(_sample(words, args.words))
         case "scans", True:
