@@ -52,7 +52,7 @@ class Result(NamedTuple):
 
 
 def measure(application, lines, speed, read):
-    """`read(mode)` is the text that `pend recognize` gives for the lines."""
+    """`read(mode)` is the text that should arrive, once the lines are played."""
     daemon, before = application.desktop.daemon, application.text()
     with _recording(daemon) as events, daemon.connect() as pen:
         for ink in lines:

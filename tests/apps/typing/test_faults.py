@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from rapidfuzz.distance import Levenshtein
 
 from pend import Recognizer
 from pend.apps.playback import play
@@ -13,7 +14,7 @@ from pend.formats.files import read_ink
 from tests.apps.programs import becomes
 from tests.apps.typing import applications as apps
 from tests.apps.typing import sessions, table
-from tests.support.daemon import PEND, wait_for
+from tests.support.daemon import PEND, wait_for, words_of
 
 pytestmark = pytest.mark.timeout(400)
 
@@ -33,16 +34,23 @@ def desktop(request, daemon):
 
 @pytest.fixture
 def write(desktop, daemon, case, tmp_path):
-    """Plays cases into an application, and checks that it gets what `recognize` reads."""
+    """Plays cases into an application, and checks that it gets what the daemon published.
+
+    That may differ a little from what `recognize` reads, since the field gives a context.
+    """
 
     def write(application, *names, speed=0):
-        def read(mode):
-            recognizer = Recognizer(profile=tmp_path, mode=mode)
-            return " ".join(w for ink in lines for w in recognizer.recognize(ink).text.split())
+        def published(_mode):
+            since = daemon.request("since", session=start["session"], seq=start["text_seq"])
+            words = words_of(since["events"])
+            return "".join(" " * word["space_before"] + word["text"] for word in words).lstrip()
 
-        lines = list(map(case, names))
-        result = table.measure(application, lines, speed, read)
+        lines, start = list(map(case, names)), daemon.request("status")
+        result = table.measure(application, lines, speed, published)
         assert result.arrived == result.expected
+        recognizer = Recognizer(profile=tmp_path, mode=daemon.request("status")["mode"])
+        read = " ".join(w for ink in lines for w in recognizer.recognize(ink).text.split())
+        assert Levenshtein.normalized_distance(read, result.arrived) < 0.15
         return application.text()
 
     return write

@@ -7,7 +7,7 @@ import time
 
 import uno
 import unohelper
-from com.sun.star.connection import NoConnectException
+from com.sun.star.uno import Exception as UnoException
 from com.sun.star.util import XModifyListener
 
 
@@ -23,14 +23,14 @@ def service(context, name):
     return context.ServiceManager.createInstanceWithContext(f"com.sun.star.{name}", context)
 
 
-resolver, office = service(uno.getComponentContext(), "bridge.UnoUrlResolver"), None
-while office is None:
+resolver, document = service(uno.getComponentContext(), "bridge.UnoUrlResolver"), None
+while document is None:
     try:
         office = resolver.resolve(f"uno:pipe,name={sys.argv[1]};urp;StarOffice.ComponentContext")
-    except NoConnectException:
+        desktop = service(office, "frame.Desktop")
+        document = desktop.loadComponentFromURL("private:factory/swriter", "_default", 0, ())
+    except UnoException:  # with a new profile it restarts once, and drops whoever has connected
         time.sleep(0.2)
-desktop = service(office, "frame.Desktop")
-document = desktop.loadComponentFromURL("private:factory/swriter", "_default", 0, ())
 changed, told = threading.Event(), None
 document.addModifyListener(Listener())
 while True:
