@@ -33,7 +33,8 @@ def review(
     rivals = Symbols(other for other in others if other.name != symbol.name)
     likes: Counter[str] = Counter()
     for ink in symbol.samples:
-        likes.update({*_as_writing(read(ink)), *_as_gesture(ink), *_as_symbol(ink, rivals)})
+        misread = [word for word in read(ink) if word.text != symbol.text]
+        likes.update({*_as_writing(misread), *_as_gesture(ink), *_as_symbol(ink, rivals)})
     warnings = [
         f"{symbol.name} looks like {like}, and may be confused with it; a rarer sign is safer"
         for like, count in likes.most_common()

@@ -25,5 +25,6 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     run("-m", "pip", "install", "--no-deps", "--target", site, PROJECT)
     homes = "import pend, pend_drivers; print(pend.__file__, pend_drivers.__file__)"
     assert all(home.startswith(str(site)) for home in run("-c", homes, PYTHONPATH=site).split())
+    assert not list(site.rglob("arabic*.npz"))  # their licence is not pend's
     assert (site / "pend/systemd/pend.service").is_file()
     assert len(run(site / "bin/pend", "demo", PYTHONPATH=site).split()) > 3

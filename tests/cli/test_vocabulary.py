@@ -40,21 +40,21 @@ def test_a_word_counts_at_once_in_a_running_pipeline(pend):
 )
 def test_a_language_is_added_from_a_word_list(pend, written, tmp_path, content):
     (tmp_path / "list").write_text(content)
-    assert "added 3 words" in pend("language", "add", "es", tmp_path / "list").err
-    assert pend("language").lines == ["de", "en", "es", "fr", "nl"]
-    assert pend("recognize", "--language", "es", written("mañana", "smor")).lines == [
+    assert "added 3 words" in pend("language", "add", "gl", tmp_path / "list").err
+    assert {"de", "en", "es", "gl", "ru"} <= set(pend("language").lines)
+    assert pend("recognize", "--language", "gl", written("mañana", "smor")).lines == [
         "mañana",
         "smør",
     ]
-    assert pend("language", "remove", "es").code == 0
-    assert "es" not in pend("language", "list").lines
+    assert pend("language", "remove", "gl").code == 0
+    assert "gl" not in pend("language", "list").lines
 
 
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
         ("../es", b"uno\n", "short code"),
-        ("el", "ένα\nδύο\n".encode(), "Latin script"),
+        ("ka", "ერთი\nორი\n".encode(), "a script that pend knows"),
         ("es", b"", "empty"),
         ("es", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
     ],

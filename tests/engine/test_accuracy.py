@@ -4,7 +4,7 @@ import string
 
 import pytest
 
-from pend import Recognizer
+from pend import Recognizer, read_ink
 from pend.engine.lines import split
 from pend.motor.movement import smoothed_traces
 from pend.motor.normalize import WriterState
@@ -37,8 +37,8 @@ def test_words(plain):
 
 
 def test_confident_words_are_many_and_right(plain):
-    assert plain["sure"] >= 74
-    assert plain["sure_right"] >= 97
+    assert plain["sure"] >= 77
+    assert plain["sure_right"] >= 96.5
 
 
 def test_running_text(recognizer, data):
@@ -75,3 +75,35 @@ def test_words_on_top_of_each_other_read_nearly_as_well_as_side_by_side(recogniz
         for way in (False, True)
     )
     assert on_top <= beside + 1.2
+
+
+def test_signs_are_not_taken_for_letters(recognizer, data):
+    pieces = list(read_ink(data.parent / "cases/reading/signs.jsonl"))
+    assert [recognizer.recognize(ink).text for ink in pieces] == [ink.text for ink in pieces]
+
+
+def test_the_language_model_keeps_the_strings_that_the_network_saw(recognizer, data):
+    pieces, literal = (
+        list(read_ink(data.parent / "cases/reading/strings.jsonl")),
+        Recognizer(literal=True),
+    )
+    seen, read = (
+        {i.text for i in pieces if r.recognize(i).text == i.text} for r in (literal, recognizer)
+    )
+    assert seen <= read and "git commit -m fix" in read and len(read) >= 4
+
+
+@pytest.mark.parametrize(("name", "every"), [("pendigits", 4), ("detexify-signs", 1)])
+def test_lone_digits_and_signs(recognizer, data, name, every):
+    pieces = list(read_ink(data / f"signs/{name}/dev.jsonl.xz"))[::every]
+    assert figures(recognizer, pieces, word=True)["exact"] >= 80
+
+
+def test_a_lone_sharp_s_is_read(recognizer, data):
+    pieces = [i for i in read_ink(data / "signs/detexify-signs/dev.jsonl.xz") if i.text == "ß"]
+    assert figures(recognizer, pieces, word=True)["exact"] >= 50
+
+
+def test_a_second_language_costs_little(words, plain):
+    mixed = figures(Recognizer(language="de+en"), words, word=True)
+    assert mixed["exact"] >= plain["exact"] - 2

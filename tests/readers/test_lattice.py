@@ -143,6 +143,17 @@ def test_clear_ink_wins_over_the_lexicon_and_doubtful_ink_does_not():
     assert read("hou", {"z": 0.7, "s": 0.3}, "e") == "house"
 
 
+def test_a_slur_is_offered_only_where_the_ink_says_it():
+    def offered(*frames):
+        table = lattice(*frames)
+        (found,) = WordDecoder(LATIN, load_language("en")).decode(table, strokes(table))
+        return [each.text for each in found.alternatives]
+
+    assert "slut" not in offered("sl", either("o", "u"), "t")
+    assert "slit" in offered("sl", either("o", "i"), "t")
+    assert offered("slut")[0] == "slut"
+
+
 def test_a_letter_in_the_shape_of_its_other_case_follows_the_word():
     assert read("T", "R", "eASUR", either("y", "Y")) == "TREASURY"
 

@@ -29,6 +29,7 @@ _SAMPLES_A_FRAME = 3  # as a page sends them, at about 60 frames a second
 _COUNTS_A_MM = 500 / 25.4
 _TABLET_MM = 300
 _PEN_UPS = 500
+_SMALL_TRACES, _SHRUNK = 100, 0.12
 _RUNS = 5
 _NO_PEN = ["--source", "none"]
 
@@ -48,7 +49,8 @@ def measure(
             yield Measurement("first start ever", _first_start_s(), "s")
         with child_daemon(_NO_PEN) as daemon, Client(("text", "preview")) as client:
             yield from _commands()
-            yield from _pen_up_to_preview(client, pieces)
+            yield from _pen_up_to_preview(client, _traces(pieces), "a client's pen-up to preview")
+            yield from _pen_up_to_preview(client, _shrinking(pieces), "the same, shrinking")
             yield from _client_writing(daemon.pid, client, pieces, seconds)
             yield from _memory(daemon.pid, client, pieces, hours)
         yield from _tablet(pieces, seconds)
@@ -90,10 +92,12 @@ def _first_line_ms(arguments: list[str]) -> float:
     return 1000 * elapsed
 
 
-def _pen_up_to_preview(client: Client, pieces: Sequence[Ink]) -> Iterator[Measurement]:
+def _pen_up_to_preview(
+    client: Client, traces: Iterator[Samples], what: str
+) -> Iterator[Measurement]:
     """Each trace comes whole with its pen-up, so none of the work on it is done beforehand."""
     delays = []
-    for trace in itertools.islice(_traces(pieces), _PEN_UPS):
+    for trace in itertools.islice(traces, _PEN_UPS):
         rows = as_rows(trace)
         client.drain()
         began = time.perf_counter()
@@ -104,7 +108,7 @@ def _pen_up_to_preview(client: Client, pieces: Sequence[Ink]) -> Iterator[Measur
                 break
         time.sleep(0.01)
     client.request("ink", source="bench", end=True)
-    yield from _percentiles("a client's pen-up to preview", delays)
+    yield from _percentiles(what, delays)
 
 
 def _percentiles(what: str, delays: list[float]) -> Iterator[Measurement]:
@@ -216,6 +220,15 @@ def _traces(pieces: Sequence[Ink]) -> Iterator[Samples]:
             yield trace + np.array([0, 0, ms, 0])
             ms += trace[-1, MS] + _LIFT_MS
         ms += _PAUSE_MS
+
+
+def _shrinking(pieces: Sequence[Ink]) -> Iterator[Samples]:
+    """Writing that goes on many times smaller, from where the pen is, and then grows again."""
+    traces = _traces(pieces)
+    while True:
+        yield from (large := list(itertools.islice(traces, _SMALL_TRACES // 8)))
+        pen, scale = large[-1][-1] * (1, 1, 0, 0), np.array([_SHRUNK, _SHRUNK, 1, 1])
+        yield from (pen + (t - pen) * scale for t in itertools.islice(traces, _SMALL_TRACES))
 
 
 def _on_a_tablet(traces: list[Samples]) -> list[Samples]:
