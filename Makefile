@@ -72,5 +72,6 @@ $(RUNTIME): pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(TOOLS): pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]' \
+		--editable packs/arabic
 	touch $@ $(RUNTIME)

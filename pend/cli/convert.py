@@ -28,7 +28,7 @@ def arguments(parser: ArgumentParser) -> None:
         help="ink, notes, a PDF, a picture or a capture; - for a pipe",
     )
     parser.add_argument("target", metavar="OUT", type=Path, help="add .xz or .gz to compress it")
-    parser.add_argument("--language", metavar="L", help="the language of a PDF's text layer")
+    parser.add_argument("--language", metavar="L", help="the language that the pages are in")
     parser.add_argument("--profile", metavar="DIR", type=Path, help="read as this writer")
     parser.add_argument("--jobs", type=positive, metavar="N", help="use N cores (default: all)")
 
@@ -37,13 +37,15 @@ def run(args: Namespace) -> int:
     from pend.formats.files import PDF, find_pieces, output_file, output_format, read_ink, write_ink
 
     if output_format(args.target) != PDF:
-        write_ink(args.target, read_ink(args.source))
+        is_leftward = bool(args.language) and _recognizer(args).right_to_left
+        write_ink(args.target, read_ink(args.source, right_to_left=is_leftward))
         return 0
-    pieces = find_pieces(args.source)
+    recognizer = _recognizer(args)
+    pieces = find_pieces(args.source, recognizer.right_to_left)
     if (first := next(pieces, None)) is None:
         raise PendError(f"{args.source}: it has no page, and a PDF needs one")
     faults: list[PendError] = []
-    pages = _whole_pages(chain([first], pieces), args, faults)
+    pages = _whole_pages(recognizer, chain([first], pieces), args, faults)
     with _warnings_shown():
         if first.pdf:
             from pend.formats.pdf.searchable import add_text_layer
@@ -59,8 +61,14 @@ def run(args: Namespace) -> int:
     return int(bool(faults))
 
 
+def _recognizer(args: Namespace) -> "Recognizer":
+    from pend.engine.recognizer import Recognizer
+
+    return Recognizer(language=args.language, profile=args.profile)
+
+
 def _whole_pages(
-    pieces: Iterable["Piece"], args: Namespace, faults: list[PendError]
+    recognizer: "Recognizer", pieces: Iterable["Piece"], args: Namespace, faults: list[PendError]
 ) -> Iterator["Ink"]:
     """A bad page stays empty, so that the others keep their numbers.
 
@@ -70,9 +78,7 @@ def _whole_pages(
 
     from pend.core.ink import Ink
     from pend.engine.batch import effort_of, in_order
-    from pend.engine.recognizer import Recognizer
 
-    recognizer = Recognizer(language=args.language, profile=args.profile)
     recognizer.warm_up()
     read = in_order(
         partial(_with_words, recognizer), pieces, lambda p: effort_of(p.content), args.jobs

@@ -36,10 +36,11 @@ def run(args: argparse.Namespace) -> None:
 
     if args.output and args.output.exists() and args.output.resolve() == Path(args.file).resolve():
         raise PendError(f"{args.output}: the picture would replace its ink; give it another name")
-    ink = next(islice(read_ink(args.file), min(args.piece - 1, sys.maxsize), None), None)
+    recognizer = Recognizer(language=args.language, profile=args.profile, reader=args.reader)
+    pieces = read_ink(args.file, right_to_left=recognizer.right_to_left)
+    ink = next(islice(pieces, min(args.piece - 1, sys.maxsize), None), None)
     if ink is None:
         raise PendError(f"{args.file}: there is no piece {args.piece}; `pend recognize` lists them")
-    recognizer = Recognizer(language=args.language, profile=args.profile, reader=args.reader)
     words = recognizer.recognize(ink, word=args.word).words
     if not words:
         raise PendError(f"{args.file}: piece {args.piece} has no word; choose another with --piece")

@@ -53,7 +53,8 @@ def run(args: argparse.Namespace) -> int:
     files = _files(args.files)
     # Whoever feeds standard input may be waiting for each answer.
     jobs = args.jobs or (1 if "-" in args.files else None)
-    answers = in_order(partial(_answer, recognizer, args), _jobs(files), _effort, jobs)
+    pieces = _jobs(files, recognizer.right_to_left)
+    answers = in_order(partial(_answer, recognizer, args), pieces, _effort, jobs)
     tqdm.monitor_interval = 0  # its thread would make forking unsafe
     # On a terminal the lines themselves show the progress.
     quiet = True if sys.stdout.isatty() else None
@@ -89,14 +90,14 @@ def _files(names: list[str]) -> list[tuple[Path | PendError, bool]]:
     return files
 
 
-def _jobs(files: list[tuple[Path | PendError, bool]]) -> Iterator[_Job]:
+def _jobs(files: list[tuple[Path | PendError, bool]], right_to_left: bool) -> Iterator[_Job]:
     from pend.formats.files import find_pieces
 
     for number, (path, optional) in enumerate(files):
         try:
             if isinstance(path, PendError):
                 raise path
-            yield from (_Job(number, piece, optional) for piece in find_pieces(path))
+            yield from (_Job(number, piece, optional) for piece in find_pieces(path, right_to_left))
         except PendError as error:
             yield _Job(number, error, optional)
 

@@ -42,7 +42,7 @@ class Lesson:
     """The name of the script that it was taught for."""
 
     def __post_init__(self) -> None:
-        if not self.text.strip() or not self.text.isprintable() or len(self.text) > LONGEST_TEXT:
+        if not self.text.strip() or not is_visible(self.text) or len(self.text) > LONGEST_TEXT:
             raise PendError(f"a label needs 1 to {LONGEST_TEXT} visible characters; fix it")
         if not any(len(trace) for trace in self.ink.traces):
             raise PendError("there is no ink to learn from; write the word first")
@@ -64,3 +64,8 @@ class Lesson:
 def tidy(label: str) -> str:
     """A label with single spaces and composed accents."""
     return " ".join(unicodedata.normalize("NFC", label).split())
+
+
+def is_visible(text: str) -> bool:
+    """Persian keeps letters from joining with a character of no width."""
+    return text.replace("\u200c", "").isprintable()

@@ -27,9 +27,10 @@ class GestureDispatcher:
         symbols: Callable[[], Symbols],
         history: History,
         ids: Iterator[int],
+        right_to_left: bool = False,
     ) -> None:
         self.publisher, self._history = publisher, history
-        self._bindings, self._spotter = gestures.bindings, Spotter(gestures)
+        self._bindings, self._spotter = gestures.bindings, Spotter(gestures, right_to_left)
         self._symbols, self._ids = symbols, ids
         self._page = object()
         self._vacated: Box | None = None

@@ -10,7 +10,7 @@ from copy import copy
 from dataclasses import replace
 
 from pend.engine.line_geometry import Extent, LineGeometry
-from pend.engine.lines import judge
+from pend.engine.lines import Judge
 from pend.motor.movement import SmoothedTrace
 from pend.motor.normalize import WriterState, measure
 from pend.motor.track import Track
@@ -36,8 +36,8 @@ ReadSegment = Callable[[Segment], list[WordResult]]
 class LineBuffer:
     """Every attribute is immutable, so that a shallow copy can look ahead."""
 
-    def __init__(self, read: ReadSegment) -> None:
-        self._read = read
+    def __init__(self, read: ReadSegment, judge: Judge) -> None:
+        self._read, self._judge = read, judge
         self.state = WriterState()
         self.context = ""
         """The text before the settled words."""
@@ -88,7 +88,7 @@ class LineBuffer:
         self._line = LineGeometry()
 
     def _place_fresh(self, final: bool) -> None:
-        verdict = judge(self._line, self._fresh, final)
+        verdict = self._judge(self._line, self._fresh, final)
         if verdict is None:
             return
         self._fresh = ()

@@ -4,7 +4,7 @@ Most tablets show no ink, so a new line may lie anywhere, also on top of the las
 in units of the writing's size, about the height of an x.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from pend.engine import overwriting
@@ -26,6 +26,9 @@ _FIRST_LETTER_TRACES = 4  # as in an E
 class Verdict(NamedTuple):
     same_line: Sequence[SmoothedTrace]
     new_line: Sequence[SmoothedTrace] = ()
+
+
+Judge = Callable[[LineGeometry, Sequence[SmoothedTrace], bool], Verdict | None]
 
 
 def judge(
@@ -96,14 +99,16 @@ def _divided(fresh: Sequence[SmoothedTrace], new: Sequence[Extent], begin: int) 
     return Verdict(fresh[:begin], fresh[begin:])
 
 
-def split(traces: Sequence[SmoothedTrace], state: WriterState) -> list[list[SmoothedTrace]]:
+def split(
+    traces: Sequence[SmoothedTrace], state: WriterState, judge: Judge = judge
+) -> list[list[SmoothedTrace]]:
     """The lines of a whole piece."""
     lines: list[list[SmoothedTrace]] = [[]]
     line = LineGeometry()
     fresh: list[SmoothedTrace] = []
     for trace in traces:
         fresh.append(trace)
-        if verdict := judge(line, fresh, final=trace is traces[-1]):
+        if verdict := judge(line, fresh, trace is traces[-1]):
             lines[-1] += verdict.same_line
             if verdict.new_line:
                 lines.append(list(verdict.new_line))

@@ -15,6 +15,8 @@ from pend.shapes.spotter import HOLD_MS
 PUBLISH_AFTER_MS = 700.0
 SETTLE_AFTER_MS = 1200.0
 CLOSE_AFTER_MS = 5000.0
+# A word in Arabic script is several runs of joined letters, and writers rest between those too.
+_CLOSE_LEFTWARD_AFTER_MS = 60_000.0
 
 _Event = TypeVar("_Event", bound=Event)
 
@@ -25,6 +27,7 @@ class Pipeline:
     def __init__(self, dispatcher: GestureDispatcher, right_to_left: bool = False) -> None:
         """Ink that runs `right_to_left` is mirrored as it comes in, and back as it goes out."""
         self._right_to_left = right_to_left
+        self._close_after = _CLOSE_LEFTWARD_AFTER_MS if right_to_left else CLOSE_AFTER_MS
         self._dispatcher, self._publisher = dispatcher, dispatcher.publisher
         self._pen, self._eraser = TraceSplitter(), TraceSplitter()
         self._traces = 0
@@ -44,7 +47,7 @@ class Pipeline:
             return self._pen.lifted_at + HOLD_MS
         if not self._publisher.is_open:
             return None
-        return self._pen.lifted_at + (CLOSE_AFTER_MS if self._published else PUBLISH_AFTER_MS)
+        return self._pen.lifted_at + (self._close_after if self._published else PUBLISH_AFTER_MS)
 
     @property
     def unsettled(self) -> int | None:
@@ -145,7 +148,7 @@ class Pipeline:
 
     def _pause(self, ms: float) -> list[Event]:
         events = self._dispatcher.release() if ms >= HOLD_MS else []
-        if ms >= CLOSE_AFTER_MS:
+        if ms >= self._close_after:
             return events + self._close_words()
         if ms >= PUBLISH_AFTER_MS and self._publisher.live:
             return events + (self._settle() if ms >= SETTLE_AFTER_MS else self._flush())

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pend.core.events import Word
 from pend.core.ink import Ink, Trace
+from pend.engine.leftward_lines import judge_for
 from pend.engine.line_buffer import LineBuffer
 from pend.engine.symbols import SymbolBuffer
 from pend.engine.word_buffer import WordBuffer
@@ -39,7 +40,7 @@ class WordPublisher:
         self._buffer: WordBuffer | SymbolBuffer = (
             WordBuffer(self._read, symbols)
             if one_word
-            else SymbolBuffer(LineBuffer(self._read), symbols)
+            else SymbolBuffer(LineBuffer(self._read, judge_for(reader().language.script)), symbols)
         )
         self._shown: list[WordResult] = []
         self.unsettled: int | None = None

@@ -93,6 +93,10 @@ class Recognizer:
         return self.watcher.base.language.name
 
     @property
+    def right_to_left(self) -> bool:
+        return self.watcher.base.language.script.right_to_left
+
+    @property
     def reader_name(self) -> str:
         return self._chosen_reader or self.watcher.base.language.reader
 
@@ -123,12 +127,11 @@ class Recognizer:
             pipeline = self.pipeline(live=False, gestures=False, one_word=True)
             origins = [i for i, trace in enumerate(ink.traces) if len(trace)]
             return _reading(pipeline.feed(ink.samples()) + pipeline.close(), origins)
-        right_to_left = self.watcher.base.language.script.right_to_left
         if is_note(ink) and not self._gestures_forced:
-            notes = NoteReader(self._read_line, right_to_left, self._reads_prose)
+            notes = NoteReader(self._read_line, self.right_to_left, self._reads_prose)
             text, words, typed, not_writing, turns = notes.read(ink)
             return Reading(text, words, [], typed, not_writing, turns)
-        ordered = in_writing_order(ink, right_to_left)
+        ordered = in_writing_order(ink, self.right_to_left)
         gestures = self._gestures_forced or ordered.gestures
         parts, ids, history, events = ordered.parts(), count(1), History(), list[Event]()
         for line, (first, part) in enumerate(zip(ordered.line_starts, parts, strict=True)):
@@ -161,8 +164,11 @@ class Recognizer:
             lambda: watcher.reader, ids, live, self._symbols, one_word, mode or (lambda: self._mode)
         )
         shapes = self._gestures if gestures else NO_GESTURES
-        dispatcher = GestureDispatcher(publisher, shapes, self._symbols, history or History(), ids)
-        return Pipeline(dispatcher, watcher.base.language.script.right_to_left)
+        right_to_left, history = self.right_to_left, history or History()
+        dispatcher = GestureDispatcher(
+            publisher, shapes, self._symbols, history, ids, right_to_left
+        )
+        return Pipeline(dispatcher, right_to_left)
 
     def warm_up(self) -> None:
         """Compiles or loads the kernels, so that the first word need not wait for them."""
@@ -178,14 +184,15 @@ class Recognizer:
     def _reads_prose(self) -> bool:
         options = self._options
         free = options.lexicon is None and options.alphabet is None
-        return free and not options.literal and self._mode == "text"
+        # Formulas are told from words by their spelling, which is fitted to scripts with case.
+        return free and not self.right_to_left and not options.literal and self._mode == "text"
 
     def _read_line(self, line: Ink) -> list[Word]:
         """One line of a sorted page."""
         if self._symbols().most_traces:
             pipeline = self.pipeline(live=False, gestures=False)
             return final_words(pipeline.feed(line.samples()) + pipeline.close())
-        if self.watcher.base.language.script.right_to_left:
+        if self.right_to_left:
             line = mirrored(line)
         reader, traces = self.watcher.reader, smoothed_traces(line)
         return read_sorted_line(lambda each: reader.read(each._replace(mode=self._mode)), traces)

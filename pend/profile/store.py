@@ -10,7 +10,7 @@ from sqlite3 import Connection
 from typing import Any, TypeVar
 
 from pend.core.errors import PendError
-from pend.core.lesson import Lesson, tidy
+from pend.core.lesson import Lesson, is_visible, tidy
 from pend.core.paths import data_dir
 from pend.profile.alphabet import OwnAlphabet, script_of
 from pend.profile.database import Database
@@ -248,7 +248,7 @@ class SalvagedProfile(Profile):
 
 def checked_word(word: str) -> str:
     word = tidy(word)
-    if not 0 < len(word) <= LONGEST_WORD or " " in word or not word.isprintable():
+    if not 0 < len(word) <= LONGEST_WORD or " " in word or not is_visible(word):
         raise PendError(
             f"{word[:40]!r} is not one word; use 1 to {LONGEST_WORD} characters and no space"
         )

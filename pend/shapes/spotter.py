@@ -18,6 +18,7 @@ HOLD_MS = 350.0
 _EDITING = 0.62  # the grade that a shipped gesture needs: a false one costs more than a missed one
 _AMID_WRITING = 0.8  # and any shape, if the writing goes straight on
 _REMEMBERED = 400  # traces of writing: a few lines
+_IN_ARABIC = ("backspace", "space")  # mirrored, these are two dots as a dash, and the body of a ب
 _OFTEN_WRITING = ("redo",)  # it is a gesture only straight after an undo
 
 
@@ -33,7 +34,8 @@ class Spotted(NamedTuple):
 class Spotter:
     """Gives every trace back, in order, as writing or as a gesture."""
 
-    def __init__(self, gestures: Gestures) -> None:
+    def __init__(self, gestures: Gestures, right_to_left: bool = False) -> None:
+        self._right_to_left = right_to_left
         self._grammar, self._sieve = gestures.grammar, gestures.sieve
         self._written: list[Figure] = []
         self._held: Spotted | None = None
@@ -51,6 +53,7 @@ class Spotter:
         found = self._matches(figure, self._written)
         if (held := self._held) and not found and pause_ms < HOLD_MS:
             again = self._matches(held.figure, [*self._written, figure])
+            again = [m for m in again if not (self._right_to_left and m.shape in _IN_ARABIC)]
             self._held = held._replace(matches=[m for m in again if m.grade > _AMID_WRITING])
         done = self.release()
         self._held = Spotted(number, trace, pause_ms, figure, found)
@@ -67,7 +70,10 @@ class Spotter:
         rules = self._sieve(figure)
         if not rules:
             return []
-        found = matches(self._grammar, figure, Surroundings(figure, written), rules)
+        around = Surroundings(figure, written)
+        found = matches(self._grammar, figure, around, rules)
+        if found and self._right_to_left and around.is_placed_like_dots:
+            found = [match for match in found if match.shape != "backspace"]
         found = [match for match in found if match.grade > _EDITING or match.shape not in EDITS]
         # A line through a word, if drawn from the right, is also a perfect backspace.
         return sorted(found, key=lambda match: match.shape != "strike-out")

@@ -14,6 +14,7 @@ SURROUNDINGS = ("scale", "gap", "crossings", "above", "covers", "ms")
 """The attributes that a grammar can ask for."""
 
 _RECENT = 16  # traces that give the height of the writing
+_DOTS_REACH = 3.0  # in letter heights
 
 
 class Surroundings:
@@ -68,6 +69,15 @@ class Surroundings:
             return 0.0
         box = union(crossed)
         return min(ratio(overlap(box, self._figure.box)[0], box[2] - box[0]), 1.0)
+
+    @property
+    def is_placed_like_dots(self) -> bool:
+        """Whether the figure is short, and stands above or below one of the last letters."""
+        box = self._figure.box
+        width, reach = box[2] - box[0], _DOTS_REACH * self.letter
+        lengths = [overlap(box, each.box) for each in self._written[-_RECENT // 2 :]]
+        beside = any(across > 0.4 * width and down > -reach for across, down in lengths)
+        return beside and width < reach
 
     @cached_property
     def _step(self) -> float:

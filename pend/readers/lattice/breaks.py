@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pend.readers.lattice.types import Lattice
+from pend.readers.lattice.types import NEVER, Lattice
 from pend.text.script import BLANK, SPACE
 
 _DOUBT = 4.0  # how much worse than the network's own breaks a run may be and still be tried
@@ -36,3 +36,24 @@ def spans(lattice: Lattice, bias: float) -> list[WordSpan]:
             if regret >= _DOUBT:
                 break
     return found
+
+
+def loosened(lattice: Lattice, least: float) -> Lattice:
+    """With at least this chance both for and against a space, wherever there can be one."""
+    loose, lifted = lattice.copy(), lattice[:, SPACE] > NEVER / 2
+    space = np.exp(lattice[lifted, SPACE]).clip(least, 1 - least)
+    loose[lifted, SPACE], loose[lifted, BLANK] = np.log(space), np.log1p(-space)
+    return loose
+
+
+def every_span(lattice: Lattice, most_words: int) -> list[WordSpan]:
+    """Those of `spans`, and runs of up to `most_words` of them, for names of several words."""
+    single = spans(lattice, 0.0)
+    found, latest = set(single), single
+    for _ in range(most_words - 1):
+        latest = list(
+            {b._replace(first=a.first) for a in latest for b in single if b.first == a.end + 1}
+            - found
+        )
+        found.update(latest)
+    return sorted(found, key=lambda span: (span.end, -span.first))

@@ -12,11 +12,15 @@ from pend.text.lexicon import NONE
 from pend.text.script import BLANK, Script
 
 _MARGIN = 25.0
+_MOST_WORDS = 5
 
 
 class WordList:
     def __init__(self, words: Iterable[str], script: Script) -> None:
-        self.words = sorted({w for w in words if script.spelling(w) and script.can_spell(w)})
+        entries = {" ".join(word.split()) for word in words}
+        self.words = sorted(w for w in entries if script.spelling(w) and script.can_spell(w))
+        self.most_words = min(max((w.count(" ") + 1 for w in self.words), default=1), _MOST_WORDS)
+        """In one entry."""
         spelt = "".join(script.spelling(word) + "\0" for word in self.words)
         self._labels = np.array([script.number.get(label, BLANK) for label in spelt], np.int64)
 

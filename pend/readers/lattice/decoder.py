@@ -12,7 +12,7 @@ from pend.core.errors import PendError
 from pend.core.events import Alternative
 from pend.motor.strokes import Strokes
 from pend.readers.lattice import contour
-from pend.readers.lattice.breaks import WordSpan, spans
+from pend.readers.lattice.breaks import WordSpan, every_span, loosened, spans
 from pend.readers.lattice.closed import WordList
 from pend.readers.lattice.restrict import Alphabet
 from pend.readers.lattice.search import Guess, search
@@ -26,7 +26,8 @@ from pend.text.sequence import Candidate, ContextWeights, choose
 
 _SPARE = 3  # guesses beyond those asked for, since the words around may reorder them
 _MOST_LETTER_STROKES = 18
-_AROUND = "\"'()[],.;:!?«»„¿¡*_-"
+_LEAST_SPACE = 0.005
+_AROUND = "\"'()[],.;:!?«»„¿¡*_-،؛؟"
 
 
 class Found(NamedTuple):
@@ -53,6 +54,7 @@ class WordDecoder:
     def of(
         cls, script: Script, language: Language, options: ReaderOptions, tuning: Tuning
     ) -> "WordDecoder":
+        script = script.written_as(language.script)
         alphabet = None if options.alphabet is None else Alphabet(options.alphabet, script)
         word_list = None
         if options.lexicon is not None and not options.literal:
@@ -77,7 +79,14 @@ class WordDecoder:
         bias = 0.0 if self.literal else tuning.per_break + language.orthography.spacing
         labels, is_first = lattice.argmax(axis=1).tolist(), not last_word(context)
         candidates: list[Candidate] = []
-        for span in [WordSpan(0, len(lattice), 0.0)] if one_word else spans(lattice, bias):
+        runs = [WordSpan(0, len(lattice), 0.0)] if one_word else spans(lattice, bias)
+        if self.word_list:  # the list knows better than the gaps where its words end
+            lattice = loosened(lattice, _LEAST_SPACE)
+            cost = tuning.weight * np.log(len(self.word_list.words))
+            if not one_word:
+                runs = every_span(lattice, self.word_list.most_words)
+            runs = [span._replace(score=span.score - cost) for span in runs]
+        for span in runs:
             alone = is_first and span.end - span.first == len(lattice) and mode == "text"
             for number, member in enumerate(language.members if by_language else [language]):
                 found = self._candidates(lattice, strokes, span, member, labels, alone)

@@ -43,9 +43,9 @@ class Tuning:
     """Labels and prefixes that score this far below the best are not followed."""
 
     @classmethod
-    def load(cls, path: Path) -> "Tuning":
-        """The defaults, if there is no such file."""
-        return cls(**tomllib.loads(path.read_text("utf-8"))) if path.exists() else cls()
+    def load(cls, path: Path | None) -> "Tuning":
+        """The defaults, if there is no file."""
+        return cls(**tomllib.loads(path.read_text("utf-8"))) if path else cls()
 
     @cached_property
     def literal(self) -> "Tuning":

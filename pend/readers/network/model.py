@@ -12,7 +12,7 @@ import numpy as np
 
 from pend.core.arrays import Arrays, Singles, array_text, load_arrays, save_arrays, text_array
 from pend.core.errors import PendError
-from pend.core.paths import MODELS
+from pend.core.packs import how_to_install, model_file
 from pend.motor.movement import Movement, analyse
 from pend.motor.normalize import WriterState
 from pend.motor.strokes import PEN_UP
@@ -26,6 +26,7 @@ from pend.text.script import Script, version_1_script
 VERSION = 2
 _CURE = "reinstall pend, or run `pend train`"
 _UNTRAINED_BIAS = -30.0
+_SCALE = "_scale"
 
 
 class Activations(NamedTuple):
@@ -49,9 +50,9 @@ class NetworkModel:
     @staticmethod
     @cache
     def shipped(script: str = "latin") -> "NetworkModel":
-        path = MODELS / f"{script}.npz"
-        if not path.exists():
-            raise PendError(f"no network is trained for the script {script!r}; use another reader")
+        if (path := model_file(f"{script}.npz")) is None:
+            cure = how_to_install(script) or "use another reader"
+            raise PendError(f"no network is installed for the script {script!r}; {cure}")
         return NetworkModel.load(path)
 
     @staticmethod
@@ -65,13 +66,13 @@ class NetworkModel:
             else:
                 script = Script.from_json(array_text(arrays.pop("script")))
             kohonen = KohonenMap(arrays.pop("prototypes"))
-            network = Network({name: array.astype(np.float32) for name, array in arrays.items()})
+            network = Network(_unpacked(arrays))
         except (KeyError, TypeError, ValueError) as error:
             raise PendError(f"{path}: this is no model, or a damaged one; {_CURE}") from error
         return NetworkModel(script, kohonen, network)
 
     def save(self, path: Path) -> None:
-        arrays: Arrays = {name: w.astype(np.float16) for name, w in self.network.weights.items()}
+        arrays = _packed(self.network.weights)
         arrays |= {"script": text_array(self.script.to_json())}
         save_arrays(path, VERSION, arrays | {"prototypes": self.kohonen.prototypes})
 
@@ -108,3 +109,23 @@ class NetworkModel:
         hidden = self.network.hidden(activity)
         lattice = self.network.lattice(hidden, movement.strokes.trace == PEN_UP)
         return Activations(movement, activity, hidden, lattice)
+
+
+def _packed(weights: Mapping[str, Singles]) -> Arrays:
+    """Matrices are rounded to int8 by column, as the layers would round them anyway."""
+    arrays: Arrays = {}
+    for name, array in weights.items():
+        if array.ndim == 1:
+            arrays[name] = array.astype(np.float16)
+        else:
+            scale = np.maximum(np.abs(array).max(axis=-2, keepdims=True), 1e-12) / 127
+            arrays |= {name: np.rint(array / scale).astype(np.int8), name + _SCALE: scale}
+    return arrays
+
+
+def _unpacked(arrays: Arrays) -> dict[str, Singles]:
+    return {
+        name: array.astype(np.float32) * np.float32(arrays.get(name + _SCALE, 1))
+        for name, array in arrays.items()
+        if not name.endswith(_SCALE)
+    }

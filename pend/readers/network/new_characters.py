@@ -71,7 +71,7 @@ def _samples(
 
 def _company(script: Script, random: Random) -> Iterator[tuple[list[Floats], str]]:
     pools = [[c for c in script.characters if c.isascii() and test(c)] for test in _KINDS]
-    for _ in range(_STRINGS if any(pools) else 0):
+    for _ in range(_STRINGS if any(pools) and not script.right_to_left else 0):
         pool = random.choice([pool for pool in pools if pool])
         text = "".join(random.choices(pool, k=random.randint(1, 3)))
         try:

@@ -11,7 +11,7 @@ import numpy as np
 from pend.core.errors import PendError
 from pend.core.ink import Ink, Trace
 from pend.core.lesson import Lesson
-from pend.core.paths import MODELS
+from pend.core.packs import model_file
 from pend.motor.movement import smoothed_traces
 from pend.motor.normalize import WriterState
 from pend.motor.strokes import PEN_UP, Strokes
@@ -38,7 +38,7 @@ def load(language: Language, options: ReaderOptions) -> "NetworkReader":
             f"{options.model}: this model reads the script {model.script.name!r}, and the "
             f"language {language.name!r} is in {script!r}; choose another with --language"
         )
-    tuning = Tuning.load(MODELS / f"{script}.toml")
+    tuning = Tuning.load(model_file(f"{script}.toml"))
     return NetworkReader(model, WordDecoder.of(model.script, language, options, tuning), options)
 
 
@@ -129,7 +129,7 @@ class NetworkReader:
         """Characters that only the writer has taught get labels of their own."""
         model = model.with_characters(model.script.missing("".join(a.name for a in allographs)))
         decoder = self.decoder
-        if model.script is not decoder.script:
+        if model.script.labels != decoder.script.labels:
             decoder = WordDecoder.of(model.script, self.language, self.options, decoder.tuning)
         fresh = WeakKeyDictionary[Lesson, list[Allograph]]()
         return replace(self, model=model, decoder=decoder, allographs=allographs, _cut_up=fresh)

@@ -1,0 +1,1 @@
+"""The weights and lexicons with which pend reads Arabic and Persian."""
