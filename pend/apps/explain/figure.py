@@ -46,9 +46,10 @@ _PANELS = (
     ),
     (panels.ranked_words, Box(_RIGHT, 514, _NARROW, 270), "Ranked words", ""),
 )
+_OF_INK = (panels.ink, panels.speed, panels.from_features, panels.from_prototypes)
 
 
-def figure(explanation: Explanation) -> str:
+def figure(explanation: Explanation, right_to_left: bool = False) -> str:
     title = " ".join(subject.alternatives[0].text for subject in explanation.subjects)
     parts = [
         text(panels.shortened(title, 60), _LEFT, 42, font_size=26, font_weight=700),
@@ -59,7 +60,10 @@ def figure(explanation: Explanation) -> str:
         heading = element(
             "text", f"{heading}\u2002{note}", x=box.left, y=box.top - 12, look="fill-faint"
         )
-        parts.append(element("g", heading + "".join(draw(explanation, box)), id=draw.__name__))
+        drawn = "".join(draw(explanation, box))
+        if right_to_left and draw in _OF_INK:  # the reader saw it in a mirror
+            drawn = element("g", drawn, transform=f"matrix(-1 0 0 1 {2 * box.left + box.width} 0)")
+        parts.append(element("g", heading + drawn, id=draw.__name__))
     return document(f"How pend read “{title}”", _WIDTH, _HEIGHT, "".join(parts))
 
 
@@ -92,7 +96,7 @@ def figure_of(
         around = [_mirrored(traces) for traces in around]
     explanation = reader.explain(subjects, around)
     if isinstance(explanation, Explanation):
-        return figure(explanation)
+        return figure(explanation, right_to_left)
     return letter_figure.figure(explanation, recognizer.reader_name, right_to_left)
 
 
