@@ -36,7 +36,7 @@ class Schedule:
     rows: int = 30_000
     """Of letters side by side; each gives some twenty windows."""
     epochs: int = 4
-    regions: tuple[int, int] = (5, 4)
+    regions: tuple[int, int] = (3, 2)
     located: int = 400
     """The samples of each class that its locator learns from."""
 

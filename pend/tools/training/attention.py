@@ -1,6 +1,6 @@
 """Trains the reader `attention` on the isolated characters of the `train` writers.
 
-`python -m pend.tools.training.attention DATA CACHE OUT.npz` takes a few minutes, and no torch.
+`python -m pend.tools.training.attention DATA CACHE OUT.npz` takes a minute or two, and no torch.
 """
 
 import string
