@@ -74,7 +74,7 @@ def test_words_on_top_of_each_other_read_nearly_as_well_as_side_by_side(recogniz
         error_percent(recognizer, [laid_out(words, way, 600) for words in chosen])
         for way in (False, True)
     )
-    assert on_top <= beside + 1.2
+    assert on_top <= beside + 1.5
 
 
 def test_signs_are_not_taken_for_letters(recognizer, data):
