@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pend.cli.profile import counted
+from pend.cli.profile_actions import add_actions
 from pend.core.errors import PendError
 
 if TYPE_CHECKING:
@@ -14,18 +15,12 @@ if TYPE_CHECKING:
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--profile", type=Path, metavar="DIR", help="this writer's profile")
-    parser.set_defaults(act=_list)
-    actions = parser.add_subparsers(metavar="ACTION")
-    made = {}
-    for name, act, summary in (
+    made = add_actions(
+        parser,
         ("list", _list, "print your alphabets (the default)"),
         ("add", _add, "make an alphabet, or replace one of that name"),
         ("remove", _remove, "delete an alphabet, and the lessons in it"),
-    ):
-        made[name] = action = actions.add_parser(name, help=summary, description=summary)
-        action.add_argument("--profile", type=Path, metavar="DIR", default=argparse.SUPPRESS)
-        action.set_defaults(act=act)
+    )
     for name in ("add", "remove"):
         made[name].add_argument("name", metavar="NAME", help="its name for --language")
     add = made["add"].add_argument

@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pend.cli.profile_actions import add_actions
 from pend.core.errors import PendError
 
 if TYPE_CHECKING:
@@ -14,20 +15,14 @@ if TYPE_CHECKING:
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--profile", type=Path, metavar="DIR", help="this writer's profile")
-    parser.set_defaults(act=_list)
-    actions = parser.add_subparsers(metavar="ACTION")
-    made = {}
-    for name, act, summary in (
+    made = add_actions(
+        parser,
         ("list", _list, "print the lessons, words and symbols (the default)"),
         ("export", _export, "write all of it to a file"),
         ("import", _import, "add what an export, or a damaged profile, holds"),
         ("forget", _forget, "delete lessons, and what was learnt from them"),
         ("relearn", _relearn, "learn the lessons afresh"),
-    ):
-        made[name] = action = actions.add_parser(name, help=summary, description=summary)
-        action.add_argument("--profile", type=Path, metavar="DIR", default=argparse.SUPPRESS)
-        action.set_defaults(act=act)
+    )
     for name in ("export", "import"):
         made[name].add_argument("file", type=Path, metavar="FILE")
     made["forget"].add_argument("ids", nargs="*", type=int, metavar="ID", help="as `list` shows")

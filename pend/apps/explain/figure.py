@@ -91,7 +91,7 @@ def figure_of(
 ) -> str:
     if not isinstance(reader := recognizer.current_reader(), Explaining):
         raise PendError(f"the reader {recognizer.reader_name} explains nothing; use another")
-    if right_to_left := recognizer.current_reader().language.script.right_to_left:
+    if right_to_left := recognizer.right_to_left:
         subjects = [each._replace(traces=_mirrored(each.traces)) for each in subjects]
         around = [_mirrored(traces) for traces in around]
     explanation = reader.explain(subjects, around)
