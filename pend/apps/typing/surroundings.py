@@ -39,6 +39,9 @@ class SurroundingText:
         self._expected = [_ANYTHING]
         """What may still be reported, in order. The last is what stands there in the end."""
         self._ghosts: deque[str] = deque(maxlen=_MOST_GHOSTS)
+        self._ghost = ""
+        self._may_garble = False
+        """There has been pre-edit text since the last report."""
         self._deleted: deque[str] = deque(maxlen=_MOST_DELETIONS)
         """What pend has deleted since the last report that was current."""
         self.missing = 0
@@ -83,6 +86,7 @@ class SurroundingText:
 
     def expect_ghost(self, text: str) -> None:
         """Some programs report pre-edit text with the rest."""
+        self._ghost, self._may_garble = text, self._may_garble or bool(text)
         if text and text not in self._ghosts:
             self._ghosts.append(text)
 
@@ -96,7 +100,11 @@ class SurroundingText:
         """Takes a report, and says whether it shows a change by the user."""
         fits = [self._fit(each, around) for each in self._expected]
         best = max(fits)
+        may_garble, self._may_garble = self._may_garble, bool(self._ghost)
         if not best and self._is_mid_deletion(around):
+            return False
+        if not best and may_garble and self._is_garbled(around):
+            self.is_current = False
             return False
         last, self._last = self._last, around
         # A text that is deleted and typed again fits twice.
@@ -116,6 +124,18 @@ class SurroundingText:
         """Firefox selects what it is to delete, and may report that, or the selection's start."""
         return not self.is_current and any(
             around.selected or around.after.startswith(gone) for gone in self._deleted
+        )
+
+    def _is_garbled(self, around: Around) -> bool:
+        """Firefox cuts the pre-edit text out of its report by a length that may be out of date.
+
+        That spoils the text near the cursor. If the user did, a later report shows it again.
+        """
+        reach = max(map(len, self._ghosts))
+        near = around.before[-2 * reach - _COMPARED_AFTER :]
+        return not around.selected and any(
+            after is not None and before[-reach - _COMPARED_AFTER : -reach] in near
+            for before, after in self._expected
         )
 
     def _expect(self, states: list[_Expected]) -> None:

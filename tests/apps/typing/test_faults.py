@@ -227,7 +227,7 @@ class TestThroughIBus:
 
     def test_firefox_keeps_its_spaces(self, desktop, write):
         with apps.Firefox(desktop) as firefox:
-            write(firefox, "little", speed=3)
+            write(firefox, "little", "director", speed=3)
 
     def test_gtk4_takes_a_new_line_a_tab_and_a_backspace(self, desktop, daemon):
         with apps.Gtk4(desktop) as editor:
@@ -266,7 +266,7 @@ class TestSway:
 
     def test_firefox_keeps_its_spaces(self, desktop, write):
         with apps.Firefox(desktop) as firefox:
-            write(firefox, "jim", speed=3)
+            write(firefox, "jim", "director", speed=3)
 
     @pytest.mark.parametrize("program", [apps.Foot, apps.Qt5, apps.XWayland])
     def test_no_word_is_lost_or_doubled(self, desktop, write, program):

@@ -39,3 +39,31 @@ def test_an_old_report_counts_only_plain_bytes_rightly(before, is_safe):
     assert text.counts_bytes_of("x") == is_safe
     text.report(Around(f"{before} x", ""))
     assert text.counts_bytes_of("x")
+
+
+@pytest.fixture
+def composing():
+    text = SurroundingText()
+    text.report(Around("the quick brown fox jumps over", ""))
+    text.expect_ghost(" the l")
+    text.expect_edit("", " the")
+    text.expect_ghost(" la")
+    return text
+
+
+@pytest.mark.parametrize(("end", "after"), [(" the", " l"), (" th", "e"), (" the l", "")])
+def test_leftovers_of_preedit_text_are_not_the_users_doing(composing, end, after):
+    assert not composing.report(Around(f"the quick brown fox jumps over{end}", after))
+    assert not composing.ends_with("the")
+    assert not composing.report(Around("the quick brown fox jumps over the", ""))
+    assert composing.ends_with("the")
+
+
+def test_a_click_elsewhere_is_noticed_beside_preedit_text(composing):
+    assert composing.report(Around("the", " quick brown fox jumps over the"))
+
+
+def test_typing_beside_preedit_text_is_noticed_once_that_is_gone(composing):
+    typed = Around("the quick brown fox jumps over thex", "")
+    composing.expect_ghost("")
+    assert [composing.report(typed), composing.report(typed)] == [False, True]
