@@ -44,6 +44,8 @@ class GestureDispatcher:
         return self._spotter.is_holding
 
     def add(self, trace: Trace, number: int, pause_ms: float) -> list[Event]:
+        if not self._bindings:  # spares the measuring of every trace
+            return self._write(trace, number, pause_ms)
         return self._take(self._spotter.add(trace, number, pause_ms))
 
     def release(self) -> list[Event]:
@@ -106,14 +108,17 @@ class GestureDispatcher:
             if match := next((m for m in each.matches if self._applies(m.shape, points)), None):
                 events += self._perform(match, points, (each.number,))
                 continue
-            if is_scribble(each.trace):
-                continue
-            self._history.forget_undone()
-            if self._vacated and overlap(self._vacated, each.figure.box)[1] > 0:
-                self.publisher.resume_line()
-            self._vacated = None
-            events += self.publish(self.publisher.add(each.trace, each.number, each.pause_ms))
+            events += self._write(each.trace, each.number, each.pause_ms)
         return events
+
+    def _write(self, trace: Trace, number: int, pause_ms: float) -> list[Event]:
+        if is_scribble(trace):
+            return []
+        self._history.forget_undone()
+        if self._vacated and overlap(self._vacated, box_of(points_of(trace)))[1] > 0:
+            self.publisher.resume_line()
+        self._vacated = None
+        return self.publish(self.publisher.add(trace, number, pause_ms))
 
     def _applies(self, shape: str, points: Points) -> bool:
         """Two shapes are also common in writing, and count only where they have work to do."""

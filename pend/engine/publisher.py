@@ -125,6 +125,9 @@ class WordPublisher:
 
     def _publish(self, words: Sequence[WordResult], complete: bool = False) -> list[Word]:
         """Makes the published words begin with `words`; if `complete`, also end with them."""
+        if not (words or self._shown):
+            self.unsettled = None
+            return []
         wanted = list(words)
         if not complete:
             covered = {trace for each in words for trace in each.word.traces}
