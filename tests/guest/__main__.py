@@ -16,7 +16,7 @@ from tests.support.tablet_firmware import poses_of
 
 TOOLS = {"qemu-system-x86_64": "qemu-system-x86", "mmdebstrap": "mmdebstrap", "mke2fs": "e2fsprogs"}
 PYTEST = "cd /opt && timeout 1800 pend/bin/python -m pytest -v --tb=short --import-mode=importlib"
-DESCRIPTORS = {"elan": 7, "huion": 152, "veikk": 345, "xp-pen": 410, "xp-pen with eraser": 415}
+DESCRIPTORS = {"elan": 7, "huion": 156, "veikk": 345, "xp-pen": 410, "xp-pen with eraser": 415}
 
 
 def material():

@@ -45,7 +45,11 @@ def clicks(button, count=2):
 
 class Device:
     def __enter__(self):
-        wait_for(lambda: self.nodes)
+        try:
+            wait_for(lambda: self.nodes)
+        except AssertionError:
+            self.unplug()  # or later tests would take it for their own
+            raise
         subprocess.run(["udevadm", "settle"], check=True)
         return self
 
@@ -54,7 +58,7 @@ class Device:
 
 
 class HidDevice(Device):
-    def __init__(self, name, **changes):
+    def __init__(self, name, /, **changes):
         facts = MATERIAL["devices"][name] | changes
         self.descriptor = bytes.fromhex(facts["hex"])
         self.identity = Identity(facts["name"], facts["bus"], facts["vendor"], facts["product"])
@@ -96,7 +100,7 @@ class HidDevice(Device):
 class HidPen(HidDevice):
     """`upper` names the fields that the pen sets for its second button."""
 
-    def __init__(self, name, upper=("upper",), **changes):
+    def __init__(self, name, /, upper=("upper",), **changes):
         super().__init__(name, **changes)
         self._upper = upper
         self._decoder = HidDecoder(self.descriptor, self.identity, Settings())

@@ -23,6 +23,7 @@ def test_a_daemon_that_hangs_is_replaced_and_frees_the_pen(service):
     with PlainPen() as pen:
         service.wait("pointer")
         service.request("resume")
+        assert is_grabbed(pen.nodes[0])
         pid = service.pid
         os.kill(pid, signal.SIGSTOP)
         wait_for(lambda: not is_grabbed(pen.nodes[0]), 150)
