@@ -143,6 +143,12 @@ def test_clear_ink_wins_over_the_lexicon_and_doubtful_ink_does_not():
     assert read("hou", {"z": 0.7, "s": 0.3}, "e") == "house"
 
 
+def test_other_words_come_before_a_third_form_of_one():
+    table = lattice(either("h", "H"), "av", {"e": 0.997, "o": 0.003}, either(".", ","))
+    (found,) = WordDecoder(LATIN, load_language("en"), 3, True).decode(table, strokes(table))
+    assert [each.text[:-1].lower() for each in found.alternatives] == ["have", "have", "havo"]
+
+
 def test_a_slur_is_offered_only_where_the_ink_says_it():
     def offered(*frames):
         table = lattice(*frames)

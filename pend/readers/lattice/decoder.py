@@ -25,6 +25,7 @@ from pend.text.script import BLANK, SPACE, Script
 from pend.text.sequence import Candidate, ContextWeights, choose
 
 _SPARE = 3  # guesses beyond those asked for, since the words around may reorder them
+_MOST_FORMS = 2
 _MOST_LETTER_STROKES = 18
 _LEAST_SPACE = 0.005
 _AROUND = "\"'()[],.;:!?«»„¿¡*_-،؛؟"
@@ -191,13 +192,23 @@ class WordDecoder:
             if other.text in chance:
                 chance[other.text] += each
         most = min(chance.pop(word.text), 1.0)
-        others = sorted(chance.items(), key=itemgetter(1), reverse=True)[: self.top - 1]
+        others = _varied(word.text, chance, self.top - 1)
         alternatives = tuple(
             Alternative(text, round(min(each, most) * self.tuning.sureness, 4))
             for text, each in [(word.text, most), *others]
         )
         literal = word.text if self.literal else self._literal(labels[first:end]) or word.text
         return Found(first, end, alternatives, literal)
+
+
+def _varied(best: str, chances: dict[str, float], count: int) -> list[tuple[str, float]]:
+    """The likeliest, but other words come before a third way to case or punctuate one."""
+    ranked = sorted(chances.items(), key=itemgetter(1), reverse=True)
+    if len(ranked) <= count:
+        return ranked
+    cores = [text.strip(_AROUND).lower() or text for text in (best, *dict(ranked))]
+    surplus = [cores[:n].count(core) >= _MOST_FORMS for n, core in enumerate(cores)][1:]
+    return [ranked[n] for n in sorted(sorted(range(len(ranked)), key=surplus.__getitem__)[:count])]
 
 
 @lru_cache(maxsize=4)
