@@ -221,6 +221,12 @@ class TestX11WithIBus:
         with apps.Gtk4(desktop) as editor:
             write(editor, "little", "director")
 
+    def test_firefox_loses_no_key_that_comes_twice(self, desktop, daemon):
+        text = " ".join(["Mississippi bookkeeper 110011"] * 6)
+        with apps.Firefox(desktop) as firefox:
+            daemon.words(text)
+            firefox.holds(text)
+
 
 class TestThroughIBus:
     kind = sessions.X11ThroughIBus

@@ -44,6 +44,7 @@ _PING_S = 5.0
 _WITHOUT_PING_S = 0.1
 _UNSEEN_KEY_S = 0.015
 _RELEASE_CHECK_S = 0.25
+_GECKO = ("firefox", "thunderbird", "librewolf", "waterfox", "floorp", "tor browser")
 _ROOT_EVENTS = X.FocusChangeMask | X.PropertyChangeMask
 
 
@@ -164,23 +165,31 @@ class X11(Backend):
     @_talking()
     def _edit(self, gone: str, text: str) -> None:
         backspaces, keysyms = [keys.BACKSPACE] * len(gone), list(map(keys.keysym_of, text))
-        if self._widget.is_gtk4 and _has_ibus():
-            self._type_one_by_one(backspaces + keysyms)
-            return
-        if gone:
-            self._type(backspaces)
-            self._await_deletion(text)
-        self._type(keysyms)
+        if self._widget.is_gtk4 and _has_input_method("ibus"):
+            # While GTK 4 waits for IBus to judge a key, it handles the next, and so reverses them.
+            self._type_in_turn([[keysym] for keysym in backspaces + keysyms])
+        elif self._is_gecko() and _has_input_method("ibus", "fcitx"):
+            # When the input method hands a key back, Firefox drops the same key if that is waiting.
+            self._type_in_turn([*_without_repeats(backspaces), *_without_repeats(keysyms)])
+        else:
+            if gone:
+                self._type(backspaces)
+                self._await_deletion(text)
+            self._type(keysyms)
 
-    def _type_one_by_one(self, keysyms: list[int]) -> None:
-        """While GTK 4 waits for IBus to judge a key, it handles the next, and so reverses them."""
-        window = self._window
-        for done, keysym in enumerate(keysyms, 1):
+    def _type_in_turn(self, runs: list[list[int]]) -> None:
+        """Each run of keys once the program has shown the one before."""
+        window, left = self._window, sum(map(len, runs))
+        for run in runs:
             if self._window != window:
                 raise Interrupted(OTHER_WINDOW)
-            self._type([keysym])
-            if not self._catch_up(_PING_S, but=len(keysyms) - done) or self._has_moved():
+            self._type(run)
+            left -= len(run)
+            if not self._catch_up(_PING_S, but=left) or self._has_moved():
                 self._pause_for_program(_UNSEEN_KEY_S)
+
+    def _is_gecko(self) -> bool:
+        return any(name in (self._app() or "").lower() for name in _GECKO)
 
     @_talking()
     def _press(self, chord: Chord) -> None:
@@ -290,8 +299,18 @@ class X11(Backend):
         self._display.flush()
 
 
-def _has_ibus() -> bool:
-    return any("ibus" in os.environ.get(name, "") for name in ("GTK_IM_MODULE", "XMODIFIERS"))
+def _has_input_method(*names: str) -> bool:
+    chosen = " ".join(os.environ.get(name, "") for name in ("GTK_IM_MODULE", "XMODIFIERS"))
+    return any(name in chosen for name in names)
+
+
+def _without_repeats(keysyms: list[int]) -> list[list[int]]:
+    runs: list[list[int]] = []
+    for keysym in keysyms:
+        if not runs or keysym in runs[-1]:
+            runs.append([])
+        runs[-1].append(keysym)
+    return runs
 
 
 def _connect() -> Any:
