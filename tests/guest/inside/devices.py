@@ -127,9 +127,10 @@ class HidPen(HidDevice):
 
 
 class InputDevice(Device):
-    def __init__(self, name, keys, axes, properties=()):
+    def __init__(self, name, keys, axes, properties=(), **ids):
         ranges = [(a, evdev.AbsInfo(0, low, high, 0, 0, n)) for a, (low, high, n) in axes.items()]
-        self._device = evdev.UInput({1: keys, 3: ranges}, name, input_props=list(properties))
+        events = {1: keys, 3: ranges}
+        self._device = evdev.UInput(events, name, input_props=list(properties), **ids)
         self.nodes = [self._device.device.path]
         self._device.device.close()
 

@@ -9,6 +9,7 @@ from tests.guest.inside.devices import (
     WORDS,
     HidDevice,
     HidPen,
+    InputDevice,
     PlainPen,
     clicks,
     hover,
@@ -85,15 +86,21 @@ def test_the_pointer_moves_straight_after_a_double_click(service, name, button):
 def test_the_rule_opens_a_huions_pen_and_not_its_keys_strip_or_dial(service):
     keypad = "05010907a101"
     pen, *others = MATERIAL["devices"]["huion"]["hex"].split(keypad)
-    rights, called_tablets = [], 0
+    rights = []
     for part in [pen, *(keypad + other for other in others)]:
         # hid-uclogic makes a node of each of these parts; it would not take a uhid device.
         with HidDevice("huion", product=0x68, hex=part) as device:
             rights.append(any(may_read("alice", node) for node in device.nodes))
-            facts = sh(f"udevadm info -q property {device.nodes[0]}").split()
-            called_tablets += "ID_INPUT_TABLET=1" in facts and "ID_INPUT_TABLET_PAD=1" not in facts
     assert rights == [True, False, False, False]
-    assert called_tablets == 3
+
+
+@pytest.mark.parametrize("part", ["Touch Strip", "Dial"])
+def test_the_rule_leaves_out_what_udev_calls_a_tablet_for_its_maker_alone(service, part):
+    axes = {0: (0, 1, 0), 1: (0, 1, 0), 8: (0, 7, 0)}
+    with InputDevice(f"HUION Tablet {part}", [0x100], axes, vendor=0x256C, product=0x6D) as device:
+        facts = sh(f"udevadm info -q property {device.nodes[0]}").split()
+        assert "ID_INPUT_TABLET=1" in facts and "ID_INPUT_TABLET_PAD=1" not in facts
+        assert not may_read("alice", device.nodes[0])
 
 
 def test_unplugging_within_a_word_publishes_it(service):
