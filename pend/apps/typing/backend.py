@@ -243,6 +243,8 @@ class Backend(ABC):
         if before is None or self._has_moved():
             self._on_move()
             raise Interrupted(_NOT_ERASED)
+        for each in self._all_texts():
+            each.learn_outcome(before)
         return decomposed(before)
 
     def _purpose(self) -> str | None:
@@ -292,8 +294,8 @@ class Backend(ABC):
             pause *= 1.3
         return True
 
-    def _await_deletion(self, text: str) -> None:
-        """Text that follows Backspace may overtake it: this `text`, or that of the next edit."""
+    def _await_shown(self, text: str) -> None:
+        """Waits for the keys so far, which this `text` or the next edit might overtake."""
         if not self._catch_up(_PROOF_S, but=len(text)):
             self._pause_for_office()
         if text and any(isinstance(action, Left) for action in self._inputs):

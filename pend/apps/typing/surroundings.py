@@ -84,6 +84,12 @@ class SurroundingText:
         """A key may do anything, so the next change counts as its echo."""
         self._expect([_ANYTHING])
 
+    def learn_outcome(self, before: str) -> None:
+        """What the last key has left, as another source has shown sooner."""
+        known = [state.after for state in self._expected if state.after is not None]
+        if known and self._expected[-1] == _ANYTHING:
+            self._expected[-1] = _Expected(before, known[-1])
+
     def expect_ghost(self, text: str) -> None:
         """Some programs report pre-edit text with the rest."""
         self._ghost, self._may_garble = text, self._may_garble or bool(text)

@@ -274,6 +274,14 @@ class TestSway:
         with apps.Firefox(desktop) as firefox:
             write(firefox, "jim", "director", speed=3)
 
+    def test_gtk4_loses_no_more_than_the_revised_letters(self, desktop, daemon):
+        with apps.Gtk4(desktop) as editor:
+            daemon.word("stays")
+            word = daemon.word("äöü")
+            editor.holds("stays äöü")
+            daemon.word("aou", replaces=[word])
+            editor.holds("stays aou")
+
     @pytest.mark.parametrize("program", [apps.Foot, apps.Qt5, apps.XWayland])
     def test_no_word_is_lost_or_doubled(self, desktop, write, program):
         with program(desktop) as application:

@@ -67,3 +67,14 @@ def test_typing_beside_preedit_text_is_noticed_once_that_is_gone(composing):
     typed = Around("the quick brown fox jumps over thex", "")
     composing.expect_ghost("")
     assert [composing.report(typed), composing.report(typed)] == [False, True]
+
+
+def test_the_late_echo_of_one_key_is_not_taken_for_that_of_the_next():
+    text = SurroundingText()
+    text.report(Around("one two", ""))
+    text.expect_key()
+    text.learn_outcome("one tw")
+    text.expect_key()
+    assert not text.report(Around("one tw", ""))
+    assert not text.report(Around("one t", ""))
+    assert text.ends_with("one t")

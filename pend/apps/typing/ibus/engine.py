@@ -147,7 +147,7 @@ class IBus(InputMethod):
         if gone and not self._goes_as_text:
             for _ in gone:
                 self._forward(Chord(keys.BACKSPACE))
-            self._await_deletion(text)
+            self._await_shown(text)
             gone = ""
             if not text:
                 return

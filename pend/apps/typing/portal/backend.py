@@ -73,7 +73,7 @@ class Portal(Backend):
         strokes = self._strokes([c for each in text for c in self._chords(each, group)], group)
         if gone:
             self._type(self._strokes([Chord(keys.BACKSPACE)] * len(gone), group))
-            self._await_deletion(text)
+            self._await_shown(text)
         self._type(strokes)
 
     def _press(self, chord: Chord) -> None:

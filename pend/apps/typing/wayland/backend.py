@@ -22,6 +22,7 @@ _ACTIVATE, _DEACTIVATE, _SURROUNDING_TEXT, _CONTENT_TYPE, _DONE, _UNAVAILABLE = 
 _HIDDEN_OR_SENSITIVE = 0x40 | 0x80
 _PURPOSES = PURPOSES | {13: "terminal"}
 _MESSAGE_CHARACTERS = 900  # a message holds 4,000 bytes
+_KEYS_AT_ONCE = 24
 _ECHO_S = 0.05
 _REPORT_TRIES, _REPORT_S = 10, 0.2
 
@@ -109,8 +110,11 @@ class Wayland(InputMethod):
         return self._input.purpose if self._input else None
 
     def _deletes_text(self, text: str) -> bool:
-        """GTK turns bytes into characters by the last report, which in Firefox is an old one."""
-        return super()._deletes_text(text) and self._reported.counts_bytes_of(text)
+        """GTK 4.8 takes the count of bytes for one of characters.
+
+        Others convert it by the last report, which in Firefox is an old one.
+        """
+        return text.isascii() and self._reports and self._reported.counts_bytes_of(text)
 
     def _edit(self, gone: str, text: str) -> None:
         # foot drops a commit that crosses one of its own, and would never tell. Keys arrive.
@@ -118,11 +122,11 @@ class Wayland(InputMethod):
         if gone and (by_keys or not self._goes_as_text):
             self.show_ghost("")
             self._keyboard.type([keys.BACKSPACE] * len(gone))
-            self._await_deletion(text)
+            self._await_shown(text)
             gone = ""
         if by_keys:
             self.show_ghost("")
-            self._keyboard.type(map(keys.keysym_of, text))
+            self._type(text)
             return
         for start in range(0, len(text) or 1, _MESSAGE_CHARACTERS):
             self._await_serial()
@@ -131,6 +135,13 @@ class Wayland(InputMethod):
             self._wire.send(self._id, _COMMIT_STRING, text[start : start + _MESSAGE_CHARACTERS])
             self._commit()
             gone = self._ghost = ""
+
+    def _type(self, text: str) -> None:
+        """Behind Fcitx5, Qt loses and swaps keys if hundreds come at once."""
+        for start in range(0, len(text), _KEYS_AT_ONCE):
+            if start:
+                self._await_shown(text[start:])
+            self._keyboard.type(map(keys.keysym_of, text[start : start + _KEYS_AT_ONCE]))
 
     def _press(self, chord: Chord) -> None:
         self.show_ghost("")

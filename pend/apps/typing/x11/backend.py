@@ -174,7 +174,7 @@ class X11(Backend):
         else:
             if gone:
                 self._type(backspaces)
-                self._await_deletion(text)
+                self._await_shown(text)
             self._type(keysyms)
 
     def _type_in_turn(self, runs: list[list[int]]) -> None:
