@@ -19,7 +19,7 @@ _NOT_ERASED = "the field did not show what Backspace took"
 
 _PROOF_S = 5.0  # a busy browser takes seconds to show an edit
 _ORDER_S = 0.5
-_MOST_AHEAD = 60  # keys; those that wait in an input method would follow the focus
+_MOST_AHEAD = 16  # keys; those that wait in an input method follow the focus, and Qt mixes them up
 _POLL_S = 0.005
 _COMPARED = 40  # characters
 _OFFICE, _OFFICE_S = ("libreoffice", "soffice"), 0.03
