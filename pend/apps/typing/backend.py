@@ -96,6 +96,8 @@ class Backend(ABC):
     def prepare(self) -> None:
         """Waits until text can be typed, and until `inputs` knows all that the user has done."""
         if self._is_readable() and all(each.missing > _MOST_AHEAD for each in self._texts()):
+            if self._shows_preedit():  # a field is not polled meanwhile
+                self.show_ghost("")
             self._silent = not self._catch_up(_PROOF_S, but=_MOST_AHEAD // 2)
 
     def show_ghost(self, text: str) -> None:  # noqa: B027

@@ -59,6 +59,9 @@ class Portal(Backend):
     def _app(self) -> str | None:
         return self._windows.app or self._accessibility.app()
 
+    def _shows_preedit(self) -> bool:
+        return not self._polled.is_current and bool(fcitx.UNFINISHED_CODE.search(self.seen() or ""))
+
     def _on_news(self, news: set[str]) -> None:
         if "window" in news and not self._windows.is_told:
             self._on_leave()

@@ -1,6 +1,7 @@
 """Fcitx5, through which the portal's keys pass on their way to the program."""
 
 import contextlib
+import re
 
 from jeepney import DBusAddress
 
@@ -8,6 +9,8 @@ from pend.apps.typing.dbus import Bus, CallFailed
 from pend.apps.typing.keys import Chord, parse_chord
 
 _FCITX = DBusAddress("/controller", "org.fcitx.Fcitx5", "org.fcitx.Fcitx.Controller1")
+UNFINISHED_CODE = re.compile(r"U\+[0-9a-f]*\Z")
+"""What a field shows while a code point is being entered."""
 
 
 def catch_up(session: Bus) -> None:
