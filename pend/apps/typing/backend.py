@@ -134,7 +134,10 @@ class Backend(ABC):
         """Brings `before` and `field` up to date."""
         self._read_all()
         # During a grab of the keyboard, as for pend's menu, a widget says that it has no focus.
-        self._widget = self._accessibility.widget() or Widget(self._widget.purpose)
+        last, found = self._widget, self._accessibility.widget()
+        if found and last.around and not found.around and found.purpose == last.purpose:
+            found = last._replace(is_changing=True)  # amid an edit, Firefox may fail to answer
+        self._widget = found or Widget(last.purpose)
         around = self._widget.around
         if around and not (self._widget.is_changing or self._shows_preedit()):
             if self._polled.report(around):

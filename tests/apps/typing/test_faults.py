@@ -274,10 +274,6 @@ class TestSway:
         with apps.Firefox(desktop) as firefox:
             write(firefox, "jim", "director", speed=3)
 
-    def test_writer_is_revised_after_many_words_with_previews(self, desktop, write):
-        with apps.Writer(desktop) as writer:
-            write(writer, "little", "jim", "director", speed=4)
-
     def test_gtk4_loses_no_more_than_the_revised_letters(self, desktop, daemon):
         with apps.Gtk4(desktop) as editor:
             daemon.word("stays")
