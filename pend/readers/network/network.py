@@ -29,6 +29,11 @@ class Network:
             for i in range(sum(name.startswith("recur") for name in weights))
         ]
 
+    @property
+    def size(self) -> tuple[int, int]:
+        """The width, and the number of recurrent layers."""
+        return len(self.weights["out"]), len(self._layers)
+
     def hidden(self, activity: Activity) -> Singles:
         """The last layer's view of each stroke."""
         x = self._residual(activity.residual)

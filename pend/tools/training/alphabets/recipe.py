@@ -23,7 +23,6 @@ from pend.tools.training.signs import composed_sign
 from pend.tools.training.word_frequencies import frequencies
 
 _LANGUAGES = {"cyrillic": "ru", "greek": "el"}
-_LAYERS = 3
 _RATE = 1e-3
 
 
@@ -35,7 +34,7 @@ def train(
     source = examples_for(name, data, work, NetworkModel.shipped())
     report = partial(dev_errors, sets=_dev_sets(name, data), path=work / f"{name}-latest.npz")
     gc.freeze()
-    network = grown(start, shipped_script(name), len(start.network.weights["out"]), _LAYERS)
+    network = grown(start, shipped_script(name), *start.network.size)
     return fit(
         network, source, Schedule(rounds, _RATE), f"{name} {seed}", work / f"{name}.pt", report
     )
