@@ -10,7 +10,7 @@ from pend.motor.normalize import WriterState, measure
 from pend.motor.track import Track
 from pend.tools.training.corpus import CorpusItem
 from pend.tools.training.glyphs import Glyph, collect, sized_by_zone
-from pend.tools.training.labelled import MOST_STROKES, Labelled, Urn, example_of, plain_example
+from pend.tools.training.labelled import MOST_STROKES, Labelled, Urn, example_of
 from pend.tools.training.phrases import Phrases
 from pend.tools.training.script import LATIN
 from pend.tools.training.segment import Line
@@ -86,9 +86,6 @@ class Examples:
 
     def __call__(self, random: Random) -> tuple[Movement, str] | None:
         return example_of(self.labelled(random), random, _RECOVERED_SHARE)
-
-    def plain(self, random: Random) -> tuple[Movement, str] | None:
-        return plain_example(self.labelled(random), random)
 
     def labelled(self, random: Random) -> Labelled:
         """Ink before its distortion."""

@@ -26,7 +26,6 @@ Source = Callable[[Random], Example | None]
 _WARM_ROUNDS = 2.0
 _AVERAGED_STEPS = 500
 _REPORT_EVERY = 10  # rounds
-_LAST_PLAIN_SHARE = 0.6
 
 
 class Schedule(NamedTuple):
@@ -37,10 +36,6 @@ class Schedule(NamedTuple):
         """Up briefly, level, then down to nothing over the last half."""
         rising, falling = (position + 0.02) / _WARM_ROUNDS, 2 * (1 - position / self.rounds) + 0.005
         return self.rate * min(rising, 1.0, falling)
-
-    def plain_share(self, number: int) -> float:
-        """Grows as the rate falls: distortion widens what is learnt, and real ink refines it."""
-        return _LAST_PLAIN_SHARE * min(max(3 * number / self.rounds - 1.5, 0.0), 1.0)
 
 
 def draw(source: Source, strokes: int, random: Random) -> Iterator[Example]:
@@ -57,13 +52,11 @@ def fit(
     seed: str,
     checkpoint: Path,
     report: Callable[[NetworkModel], str] | None = None,
-    plain: Source | None = None,
 ) -> NetworkModel:
     """Trains until the rounds are done, going on from `checkpoint` if it is there.
 
     The result is a running average of the weights, which is good even before the rate has
-    fallen. Every few rounds it is given to `report`, whose line is logged. Late rounds draw
-    partly from `plain`.
+    fallen. Every few rounds it is given to `report`, whose line is logged.
     """
     prepare_process()
     optimizers, average, done = _optimizers(network), deepcopy(network), 0
@@ -80,9 +73,7 @@ def fit(
         # A round depends only on the seed and its number, so a resumed run sees the same ink.
         random = Random(f"{seed} {number}")
         torch.manual_seed(random.getrandbits(63))
-        undistorted = round(ROUND_STROKES * schedule.plain_share(number)) if plain else 0
-        examples = list(draw(source, ROUND_STROKES - undistorted, random))
-        examples += draw(plain or source, undistorted, random)
+        examples = list(draw(source, ROUND_STROKES, random))
         steps = list(batches(examples, network.script, kohonen, random))
         loss = 0.0
         for i, batch in enumerate(steps):

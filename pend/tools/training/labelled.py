@@ -63,19 +63,12 @@ def example_of(
         if not traces:
             return None
         track = Track.of([trace[:, :3] for trace in traces])
-    return plain_example(ink._replace(track=track, slant=ink.slant + slant), random, angle)
-
-
-def plain_example(ink: Labelled, random: Random, angle: float = 0.0) -> tuple[Movement, str] | None:
-    """The ink as it is, read with or without earlier writing to go by."""
-    if len(ink.text) > MOST_STROKES // 3:
-        return None
     state = WriterState()
     if ink.sized and random.random() < (0.55 if " " in ink.text else 0.3):
         capitals = 1.6 if ink.text.isupper() and len(ink.text) > 3 else 1.0
         size = ink.size * math.exp(random.gauss(0, 0.15)) * capitals ** random.random()
-        slant = ink.slant + random.gauss(0, 0.08)
+        slant += ink.slant + random.gauss(0, 0.08)
         state = WriterState.known(angle + random.gauss(0, 0.03), size, slant)
     sharp = SHARP * math.exp(random.gauss(0, 0.2))  # other hands are cut at other places
-    movement = analyse(smooth(ink.track), state, sharp=sharp)
+    movement = analyse(smooth(track), state, sharp=sharp)
     return (movement, ink.text) if len(movement.features) <= MOST_STROKES else None

@@ -26,7 +26,7 @@ from pend.tools.training.script import LATIN
 from pend.tools.training.segment import segment_corpus
 from pend.tools.training.signs import load_signs
 
-WIDTH, LAYERS = 160, 4
+WIDTH, LAYERS = 160, 3
 _RATE = 1.2e-3
 _MAP_STROKES = 400_000
 _FIRST = Schedule(rounds=20, rate=4e-3)
@@ -46,8 +46,7 @@ def train(
     report = partial(dev_errors, sets=_dev_sets(data), path=work / "latest.npz")
     gc.freeze()  # or every collection walks through the whole corpus
     network = grown(start, LATIN, WIDTH, LAYERS)
-    schedule, checkpoint = Schedule(rounds, _RATE), work / "main.pt"
-    return fit(network, examples, schedule, f"main {seed}", checkpoint, report, examples.plain)
+    return fit(network, examples, Schedule(rounds, _RATE), f"main {seed}", work / "main.pt", report)
 
 
 def organized_map(source: Source, seed: int, cache: Path) -> Singles:
