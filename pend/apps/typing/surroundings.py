@@ -77,6 +77,7 @@ class SurroundingText:
         kept = steps[-1] if steps else before
         steps += [kept + text[:count] for count in range(1, len(text) + 1)]
         self._expect([_Expected(step, after) for step in steps])
+        self._ghost = ""  # the text takes its place
         if gone:
             self._deleted.append(gone)
 
@@ -99,7 +100,7 @@ class SurroundingText:
     def forget(self) -> None:
         """What was reported may be out of date."""
         self._last, self._expected = None, [_ANYTHING]
-        self.missing, self.is_current = 0, False
+        self.missing, self.is_current, self._ghost = 0, False, ""
         self._deleted.clear()
 
     def report(self, around: Around) -> bool:

@@ -78,3 +78,9 @@ def test_the_late_echo_of_one_key_is_not_taken_for_that_of_the_next():
     assert not text.report(Around("one tw", ""))
     assert not text.report(Around("one t", ""))
     assert text.ends_with("one t")
+
+
+def test_typing_is_noticed_once_a_word_has_replaced_the_preedit_text(composing):
+    composing.expect_edit("", " lazy")
+    assert not composing.report(Around("the quick brown fox jumps over the lazy", ""))
+    assert composing.report(Around("the quick brown fox jumps over the lazyx", ""))
