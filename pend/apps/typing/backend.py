@@ -312,7 +312,10 @@ class Backend(ABC):
             self._pause_for_program(_OFFICE_S)
 
     def _is_office(self) -> bool:
-        return any(name in (self._app() or "").lower() for name in _OFFICE)
+        return self._app_is_among(_OFFICE)
+
+    def _app_is_among(self, names: tuple[str, ...]) -> bool:
+        return any(name in (self._app() or "").lower() for name in names)
 
     def _pause_for_program(self, seconds: float) -> None:
         self._wait(lambda: False, seconds)

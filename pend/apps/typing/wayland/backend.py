@@ -114,7 +114,9 @@ class Wayland(InputMethod):
 
         Others convert it by the last report, which in Firefox is an old one.
         """
-        return text.isascii() and self._reports and self._reported.counts_bytes_of(text)
+        return (
+            text.isascii() and super()._deletes_text(text) and self._reported.counts_bytes_of(text)
+        )
 
     def _edit(self, gone: str, text: str) -> None:
         # foot drops a commit that crosses one of its own, and would never tell. Keys arrive.

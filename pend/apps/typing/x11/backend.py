@@ -168,7 +168,7 @@ class X11(Backend):
         if self._widget.is_gtk4 and _has_input_method("ibus"):
             # While GTK 4 waits for IBus to judge a key, it handles the next, and so reverses them.
             self._type_in_turn([[keysym] for keysym in backspaces + keysyms])
-        elif self._is_gecko() and _has_input_method("ibus", "fcitx"):
+        elif self._app_is_among(_GECKO) and _has_input_method("ibus", "fcitx"):
             # When the input method hands a key back, Firefox drops the same key if that is waiting.
             self._type_in_turn([*_without_repeats(backspaces), *_without_repeats(keysyms)])
         else:
@@ -187,9 +187,6 @@ class X11(Backend):
             left -= len(run)
             if not self._catch_up(_PING_S, but=left) or self._has_moved():
                 self._pause_for_program(_UNSEEN_KEY_S)
-
-    def _is_gecko(self) -> bool:
-        return any(name in (self._app() or "").lower() for name in _GECKO)
 
     @_talking()
     def _press(self, chord: Chord) -> None:
