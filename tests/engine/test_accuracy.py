@@ -107,3 +107,12 @@ def test_a_lone_sharp_s_is_read(recognizer, data):
 def test_a_second_language_costs_little(words, plain):
     mixed = figures(Recognizer(language="de+en"), words, word=True)
     assert mixed["exact"] >= plain["exact"] - 2
+
+
+@pytest.mark.parametrize("language", ["de", "fr", "nl", "es", "de+en"])
+def test_numbers_stay_whole_in_every_language(recognizer, data, language):
+    numbers = [i for i in benchmark(data, "dev-text") if sum(map(str.isdigit, i.text)) >= 7]
+    english, other = (
+        figures(r, numbers, False) for r in (recognizer, Recognizer(language=language))
+    )
+    assert other["cer"] <= english["cer"] + 2.5

@@ -16,6 +16,7 @@ _WRITTEN = {Case.LOWER: LOWER, Case.CAPITAL: CAPITAL, Case.UPPER: UPPER, Case.MI
 # Notes are not books: so many of their words are in lower case, capitalised or in capitals,
 # whatever the rules say.
 _NOTES = {LOWER: 0.04, CAPITAL: 0.06, UPPER: 0.04}
+_FEW = 20  # pairs of words
 _ASTRAY = 1e-5  # the least share of any case
 
 
@@ -30,15 +31,15 @@ def counted_cases(
 
 
 def _after_words(orthography: Orthography, lines: Sequence[str]) -> Table:
-    """Books have no runs of capitals and start with a sentence, so the defaults count too."""
-    counts = np.ones((7, 5))
+    """Books have few numbers or runs of capitals, so the defaults hold where counts are small."""
+    counts = np.zeros((7, 5))
     for one, other in pairwise(kind_and_role(word) for line in lines for word in line.split()):
         counts[one[1], other[0]] += 1
-    usual = counts.sum(axis=0) / counts.sum()
-    counted = counts / counts.sum(axis=1, keepdims=True) / usual
+    by_chance = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / max(counts.sum(), 1)
+    default = np.exp(orthography.cases)
+    counted = (counts + _FEW * default) / (by_chance + _FEW)
     trust = np.array([0.8, 0.7, 0.2, 0.7, 0.5, 0.8, 0.0])[:, None]
-    mixed = trust * counted + (1 - trust) * np.exp(orthography.cases)
-    table: Table = np.log(mixed).round(2).tolist()
+    table: Table = np.log(trust * counted + (1 - trust) * default).round(2).tolist()
     return table
 
 
