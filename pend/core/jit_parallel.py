@@ -37,9 +37,12 @@ class _TooSlow(BaseException):
     pass
 
 
-def compile_for(work: Callable[[], None], report: Report) -> None:
-    """Leaves all that `work` calls in the cache. `work` may run twice."""
+def report_kernels(report: Report) -> None:
     event.register("numba:compile", _Reporter(report))
+
+
+def compile_for(work: Callable[[], None]) -> None:
+    """Leaves all that `work` calls in the cache. `work` may run twice."""
     processes = min(len(os.sched_getaffinity(0)), _MOST_PROCESSES)
     if processes > 1:
         sender, jobs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)

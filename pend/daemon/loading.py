@@ -12,7 +12,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from pend.core.jit_hooks import on_first_miss
-from pend.engine.compiling import WAIT, precompile
+from pend.engine.compiling import WAIT, precompile_reading
 
 if TYPE_CHECKING:
     from pend.engine.recognizer import Recognizer
@@ -44,7 +44,9 @@ async def load(
         gc.enable()
         on_loop(tell, ONCE if cacheable else EVERY_TIME)
         if cacheable:
-            precompile(options.get("language"), options.get("reader"), partial(on_loop, show))
+            precompile_reading(
+                options.get("language"), options.get("reader"), partial(on_loop, show)
+            )
 
     gc.disable()  # importing makes many objects and hardly any garbage
     with on_first_miss(on_miss):

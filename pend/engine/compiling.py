@@ -1,7 +1,8 @@
 """Fills the cache of kernels in a child process, since the compiler never gives its memory back.
 
 The child is `python -m pend.engine.compiling PARENT LANGUAGE READER`. It prints a line for each
-kernel: its name, and its share of the work.
+kernel: its name, and its share of the work. An empty line says that those of reading are done, and
+those of teaching follow.
 """
 
 import gc
@@ -9,6 +10,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -19,7 +21,12 @@ from pend.core.progress import progress_bar
 WAIT = "compiling the recogniser for this machine"
 
 
-def precompile(language: str | None, reader: str | None, show: Callable[[float], None]) -> None:
+def precompile(
+    language: str | None,
+    reader: str | None,
+    show: Callable[[float], None],
+    can_read: Callable[[], None] = lambda: None,
+) -> None:
     """`show` is given the share that is done. Whatever the child fails at is left to the caller."""
     command = [sys.executable, "-P", "-m", __spec__.name, str(os.getpid())]
     shares: dict[bytes, float] = {}
@@ -34,11 +41,31 @@ def precompile(language: str | None, reader: str | None, show: Callable[[float],
         ) as child,
     ):
         try:
-            for name, share in map(bytes.split, child.stdout or ()):
+            for line in child.stdout or ():
+                if line.isspace():
+                    can_read()
+                    continue
+                name, share = line.split()
                 shares.setdefault(name, float(share))
                 show(min(sum(shares.values()), 0.99))
         finally:
             child.kill()
+
+
+def precompile_reading(
+    language: str | None, reader: str | None, show: Callable[[float], None]
+) -> None:
+    """Returns as soon as ink can be read, and leaves the child to finish."""
+    done = threading.Event()
+
+    def run() -> None:  # the child ends with the thread that started it
+        try:
+            precompile(language, reader, lambda s: None if done.is_set() else show(s), done.set)
+        finally:
+            done.set()
+
+    threading.Thread(target=run, name="compile", daemon=True).start()
+    done.wait()
 
 
 def precompile_in_view(language: str | None = None, reader: str | None = None) -> None:
@@ -49,7 +76,7 @@ def precompile_in_view(language: str | None = None, reader: str | None = None) -
 
 def _compile(language: str, reader: str) -> None:
     gc.set_threshold(200_000)  # the compiler makes objects by the million
-    from pend.core.jit_parallel import compile_for
+    from pend.core.jit_parallel import compile_for, report_kernels
     from pend.engine import teaching
     from pend.engine.alphabets import READER
     from pend.engine.recognizer import Recognizer
@@ -58,25 +85,29 @@ def _compile(language: str, reader: str) -> None:
     from pend.shapes import geometry
     from pend.text.catalog import DEFAULT
 
-    def work() -> None:
+    def prepared(folder: str) -> Recognizer:
+        try:
+            return Recognizer(language=language or None, reader=reader or None, profile=folder)
+        except PendError:  # an alphabet is in the user's profile, but its kernels are the same
+            return Recognizer(language=DEFAULT, reader=reader or READER, profile=folder)
+
+    def read() -> None:
         # These need no language, and keep the other cores busy while one is loaded.
         smoothed_traces(write("a"))
         geometry.warm_up()
-        with tempfile.TemporaryDirectory() as empty:
-            try:
-                recognizer = Recognizer(
-                    language=language or None, reader=reader or None, profile=empty
-                )
-            except PendError:  # an alphabet is in the user's profile, but its kernels are the same
-                recognizer = Recognizer(language=DEFAULT, reader=reader or READER, profile=empty)
-            recognizer.warm_up()
-            teaching.warm_up(recognizer)
+        recognizers.append(prepared(empty))
+        recognizers[-1].warm_up()
 
     def report(name: str, share: float) -> None:
         os.write(sys.stdout.fileno(), f"{name} {share}\n".encode())
 
     gc.freeze()
-    compile_for(work, report)
+    report_kernels(report)
+    recognizers: list[Recognizer] = []
+    with tempfile.TemporaryDirectory() as empty:
+        compile_for(read)
+        os.write(sys.stdout.fileno(), b"\n")
+        compile_for(lambda: teaching.warm_up(recognizers[-1]))
 
 
 if __name__ == "__main__":

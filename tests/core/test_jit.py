@@ -90,9 +90,10 @@ def test_a_rehearsal_leaves_every_kernel_in_the_cache(tmp_path, cores):
     (tmp_path / "vectors.py").write_text(VECTORS)
     program = f"""
 import os, vectors
-from pend.core.jit_parallel import compile_for
+from pend.core.jit_parallel import compile_for, report_kernels
 os.sched_getaffinity = lambda _: range({cores})
-compile_for(vectors.work, lambda name, share: os.write(1, f" {{name}} ".encode()))
+report_kernels(lambda name, share: os.write(1, f" {{name}} ".encode()))
+compile_for(vectors.work)
 """
     printed = run(tmp_path, program)
     assert {"vectors.total", "vectors.sum_of", "vectors.double"} < set(printed)
