@@ -1,8 +1,13 @@
 """What the text before a word says about its case and the space in front of it."""
 
 import re
+from collections.abc import Sequence
 
-_LOWER, _CAPITAL, _UPPER, _NUMBER, _OTHER, _SENTENCE, _NOTHING = range(7)
+import numpy as np
+
+from pend.core.arrays import Floats
+
+_LOWER, _CAPITAL, _UPPER, _NUMBER, _OTHER, _SENTENCE, _NOTHING, OPENING = range(8)
 # By what came before (rows) and how the word is written (columns): the logarithm of how much
 # likelier that is than for a word on its own.
 ENGLISH_CASES = (
@@ -27,6 +32,11 @@ def kind_and_role(word: str) -> tuple[int, int]:
     if not word:
         return kind, _NOTHING
     return kind, _SENTENCE if kind != _UPPER and _SENTENCE_END.search(word) else kind
+
+
+def with_opening_row(cases: Sequence[Sequence[float]]) -> Floats:
+    """Adds the row OPENING, for a word that follows nothing but has others after it."""
+    return np.vstack([cases, np.add(cases[_SENTENCE], cases[_NOTHING]) / 2])
 
 
 def last_word(text: str) -> str:

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from pend.text.context import ENGLISH_CASES
+from pend.core.arrays import Floats
+from pend.text.context import ENGLISH_CASES, with_opening_row
 
 BEGIN, LOWER, INITIAL, CAPITAL, UPPER, MIXED = range(6)
 """The case of a run of letters so far: none, `ab`, `A`, `Ab`, `AB` or `aB`."""
@@ -34,6 +36,10 @@ class Orthography:
         (0.0, 0.7, 1.0, 1.0, 2.2, 7.0),
     )
     """Minus the log-probability of each case, by a word's usual `Case`; last, unknown words."""
+
+    @cached_property
+    def case_table(self) -> Floats:
+        return with_opening_row(self.cases)
 
     @property
     def has_spaces(self) -> bool:

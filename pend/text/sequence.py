@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pend.core.arrays import Floats, Indices
-from pend.text.context import kind_and_role, last_word
+from pend.text.context import OPENING, kind_and_role, last_word
 from pend.text.language import Language
 from pend.text.lexicon import NONE
 from pend.text.path import Ways, best_path, links_of
@@ -56,9 +56,12 @@ def choose(
     has_context = bool(before) or bool(one.any())
     # The text before the first candidates belongs to whichever language these are in.
     same = (members[one] == members[other]) | (one == 0)
+    rows = roles[one]
+    if has_context and not before:
+        rows[(one == 0) & (ends[other] < ends[-1])] = OPENING
     for number, member in enumerate(language.members):
         own = same & (members[other] == number)
-        cases = np.asarray(member.orthography.cases)[roles[one], kinds[other]]
+        cases = member.orthography.case_table[rows, kinds[other]]
         scores += weights.case * cases * (members[other] == number)
         if weights.bigrams and has_context:
             entries[0] = member.entry(before.lstrip("\"'([«„¿¡")) if before else NONE

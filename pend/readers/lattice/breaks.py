@@ -9,6 +9,8 @@ from pend.text.script import BLANK, SPACE
 
 _DOUBT = 4.0  # how much worse than the network's own breaks a run may be and still be tried
 _MOST_SKIPPED = 5
+# The runs that are tried have so many times the strokes of the lattice, and a few more, at most.
+_MOST_COVER, _SPARE_STROKES = 7, 60
 
 
 class WordSpan(NamedTuple):
@@ -29,13 +31,18 @@ def spans(lattice: Lattice, bias: float) -> list[WordSpan]:
         score = float(lattice[ends[j], SPACE]) + bias if j + 1 < len(ends) else 0.0
         regret = max(-leaning[j], 0.0)
         for i in reversed(range(j)):
-            needed = regret == 0.0 and leaning[i] >= 0.0
-            if needed or (regret + max(-leaning[i], 0.0) < _DOUBT and j - i <= _MOST_SKIPPED):
-                found.append(WordSpan(ends[i] + 1, ends[j], score))
+            whole = regret + max(-leaning[i], 0.0)
+            if whole == 0.0 or (whole < _DOUBT and j - i <= _MOST_SKIPPED):
+                found.append((whole, WordSpan(ends[i] + 1, ends[j], score)))
             regret += max(leaning[i], 0.0)
             if regret >= _DOUBT:
                 break
-    return found
+    # A run has no less regret than those that join it to the rest, so a limit leaves none alone.
+    room = _MOST_COVER * len(lattice) + _SPARE_STROKES
+    for regret, span in sorted(found):
+        if (room := room - (span.end - span.first)) < 0 < regret:
+            return [span for each, span in found if each < regret]
+    return [span for _, span in found]
 
 
 def loosened(lattice: Lattice, least: float) -> Lattice:

@@ -27,6 +27,7 @@ from pend.text.sequence import Candidate, ContextWeights, choose
 _SPARE = 3  # guesses beyond those asked for, since the words around may reorder them
 _MOST_FORMS = 2
 _MOST_LETTER_STROKES = 18
+_DOUBT_A_STROKE, _FEW_STROKES = 0.22, 100  # in nats, over the best paths of all runs
 _LEAST_SPACE = 0.005
 _AROUND = "\"'()[],.;:!?«»„¿¡*_-،؛؟"
 
@@ -87,10 +88,12 @@ class WordDecoder:
             if not one_word:
                 runs = every_span(lattice, self.word_list.most_words)
             runs = [span._replace(score=span.score - cost) for span in runs]
+        effort = _effort(lattice, runs) if by_language and not one_word else 1.0
         for span in runs:
             alone = is_first and span.end - span.first == len(lattice) and mode == "text"
             for number, member in enumerate(language.members if by_language else [language]):
-                found = self._candidates(lattice, strokes, span, member, labels, alone)
+                guesses = self._guesses(lattice[span.first : span.end], member, alone, effort)
+                found = self._candidates(guesses, lattice, strokes, span, member, labels)
                 candidates += [each._replace(member=number) for each in found] if number else found
         weights = ContextWeights(temperature=tuning.temperature)
         if by_language:
@@ -101,13 +104,15 @@ class WordDecoder:
         rated = list(zip(candidates, chances, strict=True))
         return [self._found(candidates[i], rated, labels) for i in path]
 
-    def _guesses(self, lattice: Lattice, language: Language, alone: bool) -> list[Guess]:
+    def _guesses(
+        self, lattice: Lattice, language: Language, alone: bool, effort: float
+    ) -> list[Guess]:
         count, tuning = self.top + _SPARE, self.tuning
         if self.word_list:
             return self.word_list.search(lattice, count)
         if self.literal:
             return search(lattice, self.script, language, tuning.literal, count)
-        guesses = search(lattice, self.script, language, tuning, count)
+        guesses = search(lattice, self.script, language, tuning, count, effort)
         if alone and len(lattice) <= _MOST_LETTER_STROKES:
             # With nothing around it, one character is as likely as another: `u` no less than `a`.
             for guess in search(lattice, self.script, language, tuning.literal, count):
@@ -125,17 +130,17 @@ class WordDecoder:
 
     def _candidates(
         self,
+        guesses: list[Guess],
         lattice: Lattice,
         strokes: Strokes,
         span: WordSpan,
         language: Language,
         labels: list[int],
-        alone: bool,
     ) -> list[Candidate]:
         first, end, score = span
         own, tuning = lattice[first:end], self.tuning
         by_text: dict[str, Guess] = {}
-        for guess in self._guesses(own, language, alone):
+        for guess in guesses:
             text = guess.labels if self.word_list else self._written(guess.labels, language)
             if text and (self.word_list or self._may_offer(text, labels[first:end])):
                 by_text.setdefault(text, guess)
@@ -199,6 +204,13 @@ class WordDecoder:
         )
         literal = word.text if self.literal else self._literal(labels[first:end]) or word.text
         return Found(first, end, alternatives, literal)
+
+
+def _effort(lattice: Lattice, runs: list[WordSpan]) -> float:
+    """Scribbles keep the whole beam busy in every run, and are not worth a wait."""
+    doubt = [0.0, *np.cumsum(-lattice.max(axis=1)).tolist()]
+    allowed = _DOUBT_A_STROKE * max(len(lattice), _FEW_STROKES)
+    return allowed / max(sum(doubt[end] - doubt[first] for first, end, _ in runs), allowed)
 
 
 def _varied(best: str, chances: dict[str, float], count: int) -> list[tuple[str, float]]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from pend.core.arrays import Floats, Indices, Singles
 from pend.core.jit import kernel
-from pend.readers.lattice.tuning import Tuning
+from pend.readers.lattice.tuning import PAIRED, Tuning
 from pend.readers.lattice.types import NEVER, Lattice
 from pend.text.forms import EDGE, RUN, symbol_of
 from pend.text.language import Language
@@ -20,7 +20,7 @@ from pend.text.lexicon import CHILD, CODE, ENTRY, NONE, SIBLING, Bytes, Links
 from pend.text.logs import log_sum
 from pend.text.ngrams import LetterModel, next_letter
 from pend.text.orthography import BEGIN, CAPITAL, INITIAL, LOWER, MIXED, UPPER, Orthography
-from pend.text.script import BLANK, SPACE, Script
+from pend.text.script import BLANK, SPACE, Script, is_letter
 
 _IMPOSSIBLE = -1e30
 # What the search knows of a label: its lower-case code point, its symbol among the forms,
@@ -28,6 +28,8 @@ _IMPOSSIBLE = -1e30
 _LOWERED, _SYMBOL, _IS_LOWER, _IS_UPPER, _SWAPPED = range(5)
 _APOSTROPHE = ord("'")
 _MOST_PREFIXES = 100_000  # only a scribble comes near
+_NARROWEST = 3
+_USUAL_PAIR_COST = 2.6
 _SHORTEST_PART = 3  # of a compound
 
 # The case of a run of letters after one more lower-case or capital letter.
@@ -35,13 +37,13 @@ _AFTER_LOWER = np.array([LOWER, LOWER, CAPITAL, CAPITAL, MIXED, MIXED])
 _AFTER_UPPER = np.array([INITIAL, MIXED, UPPER, MIXED, UPPER, MIXED])
 _MIXED_AGAIN = 3.0  # for each further capital in a word of mixed case
 _UNKNOWN = -1  # the row of the case costs for a word that the lexicon lacks
-_WEIGHT, _PER_LETTER, _NOT_IN_LEXICON, _COMPOUNDING, _CLEAR, _OTHER_CASE = range(6)
+_WEIGHT, _NOT_IN_LEXICON, _SPELLING, _UNKNOWN_LETTER, _COMPOUNDING, _CLEAR, _OTHER_CASE = range(7)
 
 # A prefix is a row of each of two tables. It follows up to two paths through the lexicon, since
 # "haus" may go on as "haustier" or have ended, before "tür".
 _PARENT, _LABEL, _CHILD, _SIBLING, _LENGTH, _FRAME = range(6)
 _HISTORY, _FORM, _CASE, _WORD, _RUN_LENGTH, _NODE = range(6, 12)
-_SPELT, _PRIOR, _ENDS_BLANK, _ENDS_LABEL, _NEXT_BLANK, _NEXT_LABEL, _BEFORE_WORD = range(7)
+_SPELT, _BONUS, _PRIOR, _ENDS_BLANK, _ENDS_LABEL, _NEXT_BLANK, _NEXT_LABEL, _BEFORE_WORD = range(8)
 _PATHS = 2
 
 
@@ -53,23 +55,21 @@ class Guess(NamedTuple):
 
 
 def search(
-    lattice: Lattice, script: Script, language: Language, tuning: Tuning, count: int
+    lattice: Lattice,
+    script: Script,
+    language: Language,
+    tuning: Tuning,
+    count: int,
+    effort: float = 1.0,
 ) -> list[Guess]:
-    """The best `count` readings of the lattice as one word, best first."""
-    weights, traits, case_costs = _constants(
-        script, language.forms.signs, language.orthography, tuning
-    )
-    tables = (
-        *language.lexicon,
-        language.letters,
-        language.forms.table,
-        weights,
-        traits,
-        case_costs,
-    )
-    labels, scores, entries = _search(
-        lattice, tables, max(tuning.beam, count), tuning.margin, count
-    )
+    """The best `count` readings of the lattice as one word, best first.
+
+    With an `effort` under 1 the beam is so much narrower, and there may be fewer.
+    """
+    constants = _constants(script, language.forms.signs, language.orthography, tuning)
+    tables = (*language.lexicon, language.letters, language.forms.table, *constants)
+    width = max(round(effort * max(tuning.beam, count)), _NARROWEST)
+    labels, scores, entries = _search(lattice, tables, width, tuning.margin, count)
     spelt = "".join([script.labels[label] for label in labels.tolist()]).split("\0")
     return list(map(Guess, spelt, scores.tolist(), entries.tolist()))
 
@@ -77,9 +77,9 @@ def search(
 @lru_cache(maxsize=16)
 def _constants(
     script: Script, signs: str, orthography: Orthography, tuning: Tuning
-) -> tuple[Floats, Indices, Floats]:
+) -> tuple[Floats, Indices, Floats, Floats]:
     unknown = min(tuning.unknown + orthography.unknown, -0.5)
-    weights = (tuning.weight, tuning.per_letter, unknown, orthography.compounding)
+    weights = (tuning.weight, unknown, tuning.spelling, tuning.per_unknown_letter)
     traits = [
         (
             ord(label.lower()[0]),
@@ -90,15 +90,30 @@ def _constants(
         )
         for label in script.labels
     ]
-    more = (tuning.clear, tuning.other_case)
+    more = (orthography.compounding, tuning.clear, tuning.other_case)
     return (
         np.array([*weights, *more]),
         np.array(traits),
         np.array(orthography.case_costs, np.float64),
+        _bonuses(script, tuning),
     )
 
 
-_Tables = tuple[Links, Singles, Singles, Bytes, LetterModel, Singles, Floats, Indices, Floats]
+def _bonuses(script: Script, tuning: Tuning) -> Floats:
+    """For a label (columns) after another. BLANK stands for the start and the end."""
+    bonuses = np.full((len(script.labels),) * 2, tuning.per_letter)
+    bonuses[:, BLANK] = 0.0
+    if tuning.pair_costs:
+        costs = np.pad(tuning.pair_costs, (0, 1), constant_values=_USUAL_PAIR_COST)
+        costs[0, 0] = _USUAL_PAIR_COST
+        places = [PAIRED.find(c.lower()) if is_letter(c) else 0 for c in script.labels]
+        bonuses += tuning.rare_pairs * (costs[np.ix_(places, places)] - _USUAL_PAIR_COST)
+    return bonuses
+
+
+_Tables = tuple[
+    Links, Singles, Singles, Bytes, LetterModel, Singles, Floats, Indices, Floats, Floats
+]
 
 
 @kernel
@@ -106,7 +121,7 @@ def _search(
     ink: Lattice, tables: _Tables, width: int, margin: float, wanted: int
 ) -> tuple[Indices, Floats, Indices]:
     """The labels of the best readings, each followed by BLANK; their scores; their entries."""
-    forms, weights = tables[5], tables[6]
+    forms, weights, bonuses = tables[5], tables[6], tables[9]
     lattice = _with_other_case(ink, tables[7], weights[_OTHER_CASE], margin)
     frames, classes = lattice.shape
     tried = 12  # labels a frame
@@ -116,7 +131,7 @@ def _search(
     score = np.empty((len(links), _BEFORE_WORD + _PATHS))
     for column in range(links.shape[1]):
         links[0, column] = 0 if column in (_LABEL, _LENGTH, _HISTORY, _FORM, _CASE) else NONE
-    score[0, _SPELT] = score[0, _PRIOR] = score[0, _ENDS_BLANK] = 0.0
+    score[0, _SPELT] = score[0, _BONUS] = score[0, _PRIOR] = score[0, _ENDS_BLANK] = 0.0
     score[0, _ENDS_LABEL] = _IMPOSSIBLE
     beam, totals = np.zeros(width + 1, np.int64), np.zeros(width + 1)
     likely, chances = np.zeros(tried + 1, np.int64), np.zeros(tried + 1)
@@ -140,7 +155,8 @@ def _search(
         for b in range(alive if options else 0):
             p = beam[b]
             either = totals[b] - score[p, _PRIOR]
-            for option in range(options):
+            # A poor prefix gets only the best labels, which saves much where ink is unclear.
+            for option in range(min(options, width // (b + 1) + 2)):
                 if totals[b] + chances[option] < floor:
                     break
                 label = likely[option]
@@ -191,7 +207,7 @@ def _search(
     for b in range(alive):
         p = beam[b]
         prior = _end_run(links, score, p, tables)[0] + forms[links[p, _FORM], EDGE]
-        priors[b] = weights[_WEIGHT] * prior + weights[_PER_LETTER] * links[p, _LENGTH]
+        priors[b] = weights[_WEIGHT] * prior + score[p, _BONUS] + bonuses[links[p, _LABEL], BLANK]
         totals[b] += priors[b] - score[p, _PRIOR]
         if p and totals[b] > best:
             best, winner = totals[b], b
@@ -258,7 +274,7 @@ def _same_letters(links: Links, p: int, labels: Indices, traits: Indices) -> boo
 @kernel
 def _extend(links: Links, score: Floats, p: int, new: int, label: int, tables: _Tables) -> None:
     """Makes the prefix `new` from `p` and one more label, with its prior."""
-    nodes, prefix_share, share, _, letters, forms, weights, traits, case_costs = tables
+    nodes, prefix_share, share, _, letters, forms, weights, traits, case_costs, bonuses = tables
     code, symbol, symbols = traits[label, _LOWERED], traits[label, _SYMBOL], forms.shape[1]
     for column in range(links.shape[1]):
         links[new, column] = links[p, column] if _HISTORY <= column < _NODE else NONE
@@ -286,7 +302,7 @@ def _extend(links: Links, score: Floats, p: int, new: int, label: int, tables: _
                     ended = score[p, _BEFORE_WORD + path] + math.log(share[nodes[node, ENTRY]])
                     restart = max(restart, ended + weights[_COMPOUNDING])
         chance, links[new, _HISTORY] = next_letter(letters, np.int64(links[new, _HISTORY]), code)
-        spelt += chance
+        spelt += weights[_SPELLING] * chance + weights[_UNKNOWN_LETTER]
         links[new, _RUN_LENGTH] += 1
         case = links[p, _CASE]
         if traits[label, _IS_LOWER]:
@@ -316,16 +332,17 @@ def _extend(links: Links, score: Floats, p: int, new: int, label: int, tables: _
             elif hope > second:
                 links[new, _NODE + 1], score[new, _BEFORE_WORD + 1], second = node, before, hope
     prior = log_sum(prior, best) - (symbol == RUN) * case_costs[_UNKNOWN, links[new, _CASE]]
-    score[new, _PRIOR] = weights[_WEIGHT] * prior + weights[_PER_LETTER] * links[new, _LENGTH]
+    score[new, _BONUS] = score[p, _BONUS] + bonuses[links[p, _LABEL], label]
+    score[new, _PRIOR] = weights[_WEIGHT] * prior + score[new, _BONUS]
 
 
 @kernel
 def _end_run(links: Links, score: Floats, p: int, tables: _Tables) -> tuple[float, int]:
     """The log-probability of a prefix if its run of letters ends here, and its last word."""
-    nodes, _, share, usual_case, letters, forms, _, _, case_costs = tables
+    nodes, _, share, usual_case, letters, forms, weights, _, case_costs, _ = tables
     total, word, case = score[p, _SPELT], np.int64(links[p, _WORD]), links[p, _CASE]
     if links[p, _FORM] % forms.shape[1] == RUN:
-        total += next_letter(letters, np.int64(links[p, _HISTORY]), EDGE)[0]
+        total += weights[_SPELLING] * next_letter(letters, np.int64(links[p, _HISTORY]), EDGE)[0]
         total -= case_costs[_UNKNOWN, case]
         word = np.int64(NONE)
     for path in range(_PATHS):

@@ -8,8 +8,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+PAIRED = " abcdefghijklmnopqrstuvwxyz"
+"""The space stands for the edge of a run of letters."""
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Tuning:
     weight: float = 0.6
     """Of the lexicon and the character n-grams."""
@@ -17,6 +20,14 @@ class Tuning:
     per_break: float = 0.5
     unknown: float = -3.5
     """The log-probability that a run of letters is not in the lexicon."""
+    spelling: float = 1.0
+    """Of the character n-grams beside the lexicon."""
+    per_unknown_letter: float = 0.0
+    """Is added to the log-probability of each letter of such a run."""
+    rare_pairs: float = 0.0
+    """Of `pair_costs`, as a bonus: the network has already counted against rare letter pairs."""
+    pair_costs: tuple[tuple[float, ...], ...] = ()
+    """Minus the log-probability of a letter (columns) after another, in the order of `PAIRED`."""
     clear: float = 0.5
     """How much of what the language holds against a reading is forgiven if its ink is clear."""
     other_case: float = -4.0
@@ -45,9 +56,10 @@ class Tuning:
     @classmethod
     def load(cls, path: Path | None) -> "Tuning":
         """The defaults, if there is no file."""
-        return cls(**tomllib.loads(path.read_text("utf-8"))) if path else cls()
+        found = tomllib.loads(path.read_text("utf-8")) if path else {}
+        return cls(**found | {"pair_costs": tuple(map(tuple, found.get("pair_costs", ())))})
 
     @cached_property
     def literal(self) -> "Tuning":
         """For a search that goes by the ink alone."""
-        return replace(self, weight=0.0, per_letter=0.0, other_case=-100.0)
+        return replace(self, weight=0.0, per_letter=0.0, rare_pairs=0.0, other_case=-100.0)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from wordfreq import top_n_list
 
 from pend.core.ink import Ink, mirrored
 from pend.engine.leftward_lines import judge_for
@@ -22,7 +23,7 @@ from pend.motor.normalize import WriterState
 from pend.motor.strokes import Strokes
 from pend.motor.track import Track
 from pend.readers.lattice.decoder import WordDecoder
-from pend.readers.lattice.tuning import Tuning
+from pend.readers.lattice.tuning import PAIRED, Tuning
 from pend.readers.lattice.types import Lattice
 from pend.readers.network.reader import NetworkReader, load
 from pend.readers.protocol import ReaderOptions
@@ -32,9 +33,11 @@ from pend.tools.evaluation.distance import edits
 _STEPS = {
     "weight": 0.06, "per_letter": 0.25, "unknown": 0.8, "clear": 0.15, "other_case": 1.0,
     "per_break": 0.5, "bigrams": 0.12, "sentences": 0.12, "case": 0.2, "alone": 1.0,
-    "alone_digit": 1.0, "alone_sign": 1.0,
+    "alone_digit": 1.0, "alone_sign": 1.0, "rare_pairs": 0.15, "spelling": 0.1,
+    "per_unknown_letter": 0.2,
 }  # fmt: skip
 _ARABIC_WEIGHTS = ("weight", "per_letter", "unknown", "clear", "per_break")
+_PAIRED_WORDS = 8000
 _ROUNDS = 2
 _LEAST_GAIN = 0.002  # less is noise
 
@@ -104,12 +107,25 @@ def fitted(best: Tuning, sets: Mapping[str, TuningSet], steps: Mapping[str, floa
     return replace(best, temperature=_temperature(best, sets["words"]))
 
 
+def pair_costs() -> tuple[tuple[float, ...], ...]:
+    """From common English words, which are what the network has mostly seen."""
+    counts = np.zeros((len(PAIRED),) * 2)
+    for word in top_n_list("en", _PAIRED_WORDS):
+        if word.isalpha() and word.isascii():
+            places = [PAIRED.index(letter) for letter in f" {word} "]
+            np.add.at(counts, (places[:-1], places[1:]), 1)
+    single = counts.sum(axis=0) / counts.sum()
+    paired = 0.9 * counts / counts.sum(axis=1, keepdims=True) + 0.1 * single
+    costs = -0.6 * np.log(paired) - 0.4 * np.log(single)
+    return tuple(map(tuple, costs.round(1).tolist()))
+
+
 def as_toml(tuning: Tuning, names: Iterable[str]) -> str:
-    lines = (f"{name} = {getattr(tuning, name)}\n" for name in (*names, "temperature"))
-    return (
-        "# Fitted on dev ink; pend/readers/lattice/tuning.py says what each weight is.\n"
-        + "".join(lines)
-    )
+    lines = ["# Fitted on dev ink; pend/readers/lattice/tuning.py says what each weight is."]
+    lines += [f"{name} = {getattr(tuning, name)}" for name in (*names, "temperature")]
+    if tuning.pair_costs:
+        lines += ["pair_costs = [", *(f"  {list(row)}," for row in tuning.pair_costs), "]"]
+    return "\n".join(lines) + "\n"
 
 
 def _temperature(tuning: Tuning, found: TuningSet) -> float:
@@ -165,7 +181,8 @@ def main(script: str, data: Path, composed: Path, model: Path | None = None) -> 
     ]
     sets = make_sets(data, composed, ReaderOptions(top=2, model=model))
     steps = {name: _STEPS[name] for name in names}
-    print(as_toml(fitted(sets["words"].decoder.tuning, sets, steps), names), end="")
+    start = replace(sets["words"].decoder.tuning, pair_costs=pair_costs() * (script == "latin"))
+    print(as_toml(fitted(start, sets, steps), names), end="")
 
 
 if __name__ == "__main__":
