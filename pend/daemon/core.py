@@ -148,9 +148,9 @@ class Daemon:
             del self.sources[source.name]
             self.announce()
 
-    def close_words(self) -> None:
+    def close_words(self, spare_unseen: bool = False) -> None:
         for source in list(self.sources.values()):
-            source.close_words()
+            source.close_words(spare_unseen)
 
     def use(self, recognizer: "Recognizer") -> None:
         for source in list(self.sources.values()):

@@ -129,10 +129,12 @@ class Source:
             self._run(lambda pipeline: pipeline.flush())
         self._wait()
 
-    def close_words(self) -> None:
+    def close_words(self, spare_unseen: bool = False) -> None:
+        """With `spare_unseen`, a trace under way goes on unless a preview has shown it."""
         self._read_batch()
         if self._pipeline:
-            self._run(lambda pipeline: pipeline.close())
+            lift = not spare_unseen or self._ghost is not None
+            self._run(lambda pipeline: pipeline.close(lift=lift))
         self._wait()
 
     def stop(self) -> None:
@@ -142,7 +144,7 @@ class Source:
 
     def set_context(self, text: str) -> None:
         if self._pipeline:
-            self._run(lambda pipeline: pipeline.set_context(text))
+            self._run(lambda pipeline: pipeline.set_context(text, lift=False))
 
     def follow_history(self) -> None:
         if self._pipeline:

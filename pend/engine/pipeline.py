@@ -88,14 +88,14 @@ class Pipeline:
         """Publishes all words as after a pause that makes a revision unlikely."""
         return self._outward(self._settle())
 
-    def close(self) -> list[Event]:
-        """Lifts the pen, and publishes all words for good."""
-        events = self._erase(self._eraser.lift()) + self._follow(self._pen.lift())
+    def close(self, *, lift: bool = True) -> list[Event]:
+        """Publishes all words for good. Without `lift`, a trace under way goes on after them."""
+        events = self._erase(self._eraser.lift()) + self._follow(self._pen.lift() if lift else ())
         return self._outward(events + self._dispatcher.release() + self._close_words())
 
-    def set_context(self, text: str) -> list[Event]:
+    def set_context(self, text: str, *, lift: bool = True) -> list[Event]:
         """Closes all words, and takes `text` as what stands before the next one."""
-        events = self.close()
+        events = self.close(lift=lift)
         self._dispatcher.set_context(text)
         return events
 

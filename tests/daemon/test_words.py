@@ -107,6 +107,17 @@ def test_the_first_word_of_a_later_piece_has_a_space_unless_the_context_ends_in_
     assert spaced()
 
 
+def test_a_context_does_not_cut_the_trace_that_has_just_begun(daemon, recognizer, word):
+    client, rows = daemon.client("text"), rows_of(word)
+    for part in (rows[:4], rows[4:8]):
+        client.request("ink", source="pen", samples=part, patience=30)
+        client.request("context", text="")
+    last = client.request("ink", source="pen", samples=rows[8:], end=True)["text_seq"]
+    (found,) = words_of(events_until(client, last))
+    assert [found["text"]] == read(recognizer, word)
+    assert len(found["traces"]) == len(word.traces)
+
+
 def test_previews_and_ink_go_out_only_while_somebody_subscribes(daemon, word):
     def watch():
         client = daemon.client("text", "preview", "ink")

@@ -41,7 +41,7 @@ class _Focus:
         mode = None if request.keys.get("mode") is None else request.mode()
         if request.keys.get("client", self._transcript.target) != self._transcript.target:
             return {"ignored": True}
-        self._daemon.close_words()
+        self._daemon.close_words(spare_unseen=True)  # the client cannot know of such a trace
         self._transcript.set_context(text, mode)
         self._daemon.announce()
         self._context_sender = request.connection
