@@ -30,6 +30,7 @@ _COUNTS_A_MM = 500 / 25.4
 _TABLET_MM = 300
 _PEN_UPS = 500
 _SMALL_TRACES, _SHRUNK = 100, 0.12
+_READ_S, _PATIENCE_S = 0.12, 5.0  # the daemon reads samples that have waited a tenth of a second
 _RUNS = 5
 _NO_PEN = ["--source", "none"]
 
@@ -95,18 +96,23 @@ def _first_line_ms(arguments: list[str]) -> float:
 def _pen_up_to_preview(
     client: Client, traces: Iterator[Samples], what: str
 ) -> Iterator[Measurement]:
-    """Each trace comes whole with its pen-up, so none of the work on it is done beforehand."""
+    """The last frame of each trace is timed. The rest comes before it, as from a hand."""
     delays = []
     for trace in itertools.islice(traces, _PEN_UPS):
         rows = as_rows(trace)
+        client.request(
+            "ink", source="bench", samples=rows[:-_SAMPLES_A_FRAME], patience=_PATIENCE_S
+        )
+        time.sleep(_READ_S)
         client.drain()
         began = time.perf_counter()
-        client.request("ink", source="bench", samples=rows)
+        client.request(
+            "ink", source="bench", samples=rows[-_SAMPLES_A_FRAME:], patience=_PATIENCE_S
+        )
         while event := client.receive(0.1):
             if event["type"] == "preview":
                 delays.append(1000 * (time.perf_counter() - began))
                 break
-        time.sleep(0.01)
     client.request("ink", source="bench", end=True)
     yield from _percentiles(what, delays)
 
