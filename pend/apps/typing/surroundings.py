@@ -94,7 +94,9 @@ class SurroundingText:
     def expect_ghost(self, text: str) -> None:
         """Some programs report pre-edit text with the rest."""
         self._ghost, self._may_garble = text, self._may_garble or bool(text)
-        if text and text not in self._ghosts:
+        if text:
+            if text in self._ghosts:
+                self._ghosts.remove(text)
             self._ghosts.append(text)
 
     def forget(self) -> None:
@@ -105,6 +107,7 @@ class SurroundingText:
 
     def report(self, around: Around) -> bool:
         """Takes a report, and says whether it shows a change by the user."""
+        around = self._out_of_ghost(around)
         fits = [self._fit(each, around) for each in self._expected]
         best = max(fits)
         may_garble, self._may_garble = self._may_garble, bool(self._ghost)
@@ -121,11 +124,30 @@ class SurroundingText:
         if not is_news and not (best and is_final and not is_blind):
             return False
         if not best or (is_final and is_blind):
-            self._expected, self.missing, self.is_current = [_Expected(*around[:2])], 0, True
+            ghosts = self._leftovers() if may_garble else ()
+            after = min((around.after.removeprefix(each) for each in ("", *ghosts)), key=len)
+            self._expected, self.missing, self.is_current = (
+                [_Expected(around.before, after)],
+                0,
+                True,
+            )
             return not best
         self.missing, self.is_current = len(fits) - 1 - latest, is_final
         del self._expected[: first + (self._expected[first] == _ANYTHING)]
         return False
+
+    def _out_of_ghost(self, around: Around) -> Around:
+        """Firefox may put the cursor inside the latest pre-edit text."""
+        before, after, selected = around
+        ghost = self._ghosts[-1] if self._ghosts and (self._ghost or not self.is_current) else ""
+        for cut in range(1, len(ghost)):
+            if before.endswith(ghost[:cut]) and after.startswith(ghost[cut:]):
+                return Around(before[:-cut], before[-cut:] + after, selected)
+        return around
+
+    def _leftovers(self) -> set[str]:
+        """Once the first words of pre-edit text are committed, Firefox still reports the others."""
+        return {g[i:] for g in self._ghosts for i in range(len(g)) if i == 0 or g[i] == " "}
 
     def _is_mid_deletion(self, around: Around) -> bool:
         """Firefox selects what it is to delete, and may report that, or the selection's start."""
@@ -170,7 +192,8 @@ class SurroundingText:
 
     def _same_after(self, one: str, other: str) -> bool:
         def forms(text: str) -> set[str]:
-            return {text.removeprefix(g).strip()[:_COMPARED_AFTER] for g in ("", *self._ghosts)}
+            ghosts = ("", *self._leftovers())
+            return {text.removeprefix(each).strip()[:_COMPARED_AFTER] for each in ghosts}
 
         return one == other or not forms(one).isdisjoint(forms(other))
 

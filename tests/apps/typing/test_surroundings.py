@@ -51,7 +51,7 @@ def composing():
     return text
 
 
-@pytest.mark.parametrize(("end", "after"), [(" the", " l"), (" th", "e"), (" the l", "")])
+@pytest.mark.parametrize(("end", "after"), [(" th", "e"), (" the l", "")])
 def test_leftovers_of_preedit_text_are_not_the_users_doing(composing, end, after):
     assert not composing.report(Around(f"the quick brown fox jumps over{end}", after))
     assert not composing.ends_with("the")
@@ -84,3 +84,30 @@ def test_typing_is_noticed_once_a_word_has_replaced_the_preedit_text(composing):
     composing.expect_edit("", " lazy")
     assert not composing.report(Around("the quick brown fox jumps over the lazy", ""))
     assert composing.report(Around("the quick brown fox jumps over the lazyx", ""))
+
+
+def test_the_rest_of_preedit_text_may_stand_after_a_word_that_was_committed_from_it():
+    text = SurroundingText()
+    text.report(Around("one", ""))
+    text.expect_ghost(" two t")
+    text.expect_edit("", " two")
+    reports = [Around("one two", " t"), Around("one two", " t"), Around("one two", "")]
+    assert not any(map(text.report, reports))
+    assert text.ends_with(" two")
+
+
+def test_preedit_text_in_a_first_report_is_not_expected_for_ever():
+    text = SurroundingText()
+    text.expect_ghost(" t")
+    text.report(Around("one", " t"))
+    for number in range(100):
+        text.expect_ghost(f" t{number}")
+    text.expect_edit("", " two")
+    assert not text.report(Around("one two", ""))
+
+
+def test_the_cursor_may_be_reported_inside_preedit_text():
+    text = SurroundingText()
+    text.report(Around("one", ""))
+    text.expect_ghost(" two")
+    assert not any(text.report(Around("one t", "wo")) for _ in range(2))
