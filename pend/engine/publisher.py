@@ -140,6 +140,12 @@ class WordPublisher:
             # An event can put one word in place of several, but add a word only at the end.
             surplus = len(shown) - len(wanted)
             end = place + 1 + surplus if surplus >= 0 else len(shown)
+            if (
+                surplus < 0
+                and place + 1 < len(shown)
+                and _alike(shown[place + 1], wanted[place + 1])
+            ):
+                end = place + 1  # or all that follows would be typed again
             replaces = tuple(old.word.id for old in shown[place:end])
             word = replace(each.word, id=next(self._ids), replaces=replaces)
             shown[place:end] = [WordResult(word, each.traces)]
@@ -164,6 +170,10 @@ def _same(one: Word, other: Word) -> bool:
     return (one.text, one.space_before, one.line, one.traces) == (
         other.text, other.space_before, other.line, other.traces,
     )  # fmt: skip
+
+
+def _alike(one: WordResult, other: WordResult) -> bool:
+    return one.word.traces[0] == other.word.traces[0]
 
 
 def _as_one(words: Sequence[Word]) -> Word:

@@ -9,7 +9,7 @@ from pend.engine.scribbles import is_scribble
 from pend.motor.synthesis import write
 from pend.motor.traces import MOST_TRACE_SAMPLES
 from pend.readers.network.reader import NetworkReader
-from tests.support.ink import moved, right_edge, then
+from tests.support.ink import benchmark, moved, right_edge, then
 
 
 def texts(events):
@@ -169,3 +169,10 @@ def test_a_long_scribble_writes_nothing(recognizer, seconds, wide, high, advance
 def test_a_long_word_written_slowly_in_one_trace_is_no_scribble():
     trace = np.concatenate(without_dots(write("unaussprechbarkommende"))[0].traces)
     assert np.ptp(trace[:, 2]) > 3000 and not is_scribble(trace * [1, 1, 3, 1])
+
+
+def test_a_late_mark_in_one_word_leaves_the_words_after_it_alone(recognizer, data):
+    (ink,) = [i for i in benchmark(data, "dev-text") if i.text.startswith("9465 Greensburg")]
+    words = recognizer.pipeline().read(ink)
+    assert any(word.replaces for word in words)
+    assert [word.text for word in words].count("Greensburg") == 1
