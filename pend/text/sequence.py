@@ -49,7 +49,7 @@ def choose(
     table = np.array(
         [(c.first, c.end, c.entry, c.member, *_traits(c.text)) for c in every]
     ).T.copy()
-    firsts, ends, entries, members, kinds, roles, open_ended = table
+    firsts, ends, entries, members, kinds, roles, open_ended, is_long = table
     links = links_of(firsts, ends)
     one, other = links.T
     scores = np.array([each.score for each in every])[other]
@@ -62,6 +62,8 @@ def choose(
     for number, member in enumerate(language.members):
         own = same & (members[other] == number)
         cases = member.orthography.case_table[rows, kinds[other]]
+        if not has_context:  # a character by itself is as likely in one case as in the other
+            cases *= is_long[other]
         scores += weights.case * cases * (members[other] == number)
         if weights.bigrams and has_context:
             entries[0] = member.entry(before.lstrip("\"'([«„¿¡")) if before else NONE
@@ -110,5 +112,5 @@ def _opening(context: str, language: Language, switch: float) -> Floats:
 
 
 @lru_cache(maxsize=2048)
-def _traits(text: str) -> tuple[int, int, bool]:
-    return *kind_and_role(text), text[-1:].isalpha()
+def _traits(text: str) -> tuple[int, int, bool, bool]:
+    return *kind_and_role(text), text[-1:].isalpha(), len(text) > 1

@@ -57,7 +57,9 @@ def _rounds(taught: Sequence[MarkedLesson], random: Random) -> Iterator[MarkedLe
 def _example(model: NetworkModel, track: Track, state: WriterState, text: str) -> Example:
     movement = analyse(smooth(track), state)
     lifted = (movement.strokes.trace == PEN_UP).astype(np.int64)
-    return Example(model.kohonen.activate(movement.features), lifted, model.script.encode(text))
+    return Example(
+        model.kohonen.activate(model.inputs(movement)), lifted, model.script.encode(text)
+    )
 
 
 def _side_by_side(one: AnalysedInk, other: AnalysedInk, random: Random) -> Track:

@@ -13,8 +13,10 @@ import numpy as np
 from pend.core.arrays import Arrays, Singles, array_text, load_arrays, save_arrays, text_array
 from pend.core.errors import PendError
 from pend.core.packs import how_to_install, model_file
+from pend.motor.features import FEATURES
 from pend.motor.movement import Movement, analyse
 from pend.motor.normalize import WriterState
+from pend.motor.picture import with_pictures
 from pend.motor.strokes import PEN_UP
 from pend.motor.track import Track
 from pend.motor.zones import ZONE_FEATURES
@@ -102,10 +104,16 @@ class NetworkModel:
         parts = self.kohonen.prototypes.tobytes() + self.network.weights["out"].tobytes()
         return hashlib.sha256(parts).hexdigest()[:16]
 
+    def inputs(self, movement: Movement) -> Singles:
+        """The strokes' features, and their pictures if the network has learnt to see those."""
+        if len(self.network.weights["residual"]) == FEATURES:
+            return movement.features
+        return with_pictures(movement.features, movement.strokes)
+
     def activate(self, smooth: Track, state: WriterState, fixed: int = 0) -> Activations:
         """Reads traces of one line; the first `fixed` of them keep their order."""
         movement = analyse(smooth, state, fixed)
-        activity = self.kohonen.activate(movement.features)
+        activity = self.kohonen.activate(self.inputs(movement))
         hidden = self.network.hidden(activity)
         lattice = self.network.lattice(hidden, movement.strokes.trace == PEN_UP)
         return Activations(movement, activity, hidden, lattice)

@@ -12,6 +12,7 @@ from pend.core.ink import MS, Ink, Y
 from pend.engine.recognizer import Recognizer
 from pend.motor.features import features
 from pend.motor.lowpass import lowpass
+from pend.motor.movement import Movement
 from pend.motor.normalize import WriterState, measure, normalize
 from pend.motor.resample import resample
 from pend.motor.strokes import PEN_UP, cut
@@ -51,6 +52,7 @@ def stage_times(language: str, words: Sequence[Ink]) -> Iterator[Measurement]:
         normalization = timed("normalise", measure, track, WriterState())
         strokes = timed("strokes", cut, normalize(track, normalization))
         table = timed("features", features, strokes, False)
+        table = timed("pictures", model.inputs, Movement(normalization, strokes, table))
         activity = timed("Kohonen map", model.kohonen.activate, table)
         hidden = timed("network", model.network.hidden, activity)
         lattice = timed("lattice", model.network.lattice, hidden, strokes.trace == PEN_UP)

@@ -8,8 +8,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from pend.motor.features import FEATURES
 from pend.motor.movement import Movement
+from pend.motor.picture import with_pictures
 from pend.motor.strokes import PEN_UP
 from pend.readers.kohonen.map import ACTIVE, KohonenMap
 from pend.text.script import Script
@@ -49,12 +49,13 @@ def _padded(length: int) -> int:
 
 def _batch(examples: Sequence[tuple[Movement, str]], script: Script, kohonen: KohonenMap) -> Batch:
     lengths = np.array([len(movement.features) for movement, _ in examples])
-    activity = kohonen.activate(np.concatenate([movement.features for movement, _ in examples]))
+    inputs = np.concatenate([with_pictures(m.features, m.strokes) for m, _ in examples])
+    activity = kohonen.activate(inputs)
     shape = (_padded(int(lengths.max())), len(examples))
     column, row = np.nonzero(np.arange(shape[0]) < lengths[:, None])
     cells, lifted = np.zeros((*shape, ACTIVE), np.int64), np.zeros(shape, np.int64)
     weights = np.zeros((*shape, ACTIVE), np.float32)
-    residual = np.zeros((*shape, FEATURES), np.float32)
+    residual = np.zeros((*shape, inputs.shape[1]), np.float32)
     cells[row, column], weights[row, column], residual[row, column] = activity
     lifted[row, column] = np.concatenate([m.strokes.trace for m, _ in examples]) == PEN_UP
     labels = [script.encode(text) for _, text in examples]

@@ -18,6 +18,7 @@ from pend.tools.training.signs import SIGNS
 from pend.tools.training.splice import Splicer
 
 _RECOVERED_SHARE = 0.09
+_RARE, _RARE_SHARE = frozenset("jkqxz"), 2.5  # words with these letters are drawn more often
 _SPLICED_SIZE = 1.15
 _SHARES = {"letter": 50, "sign": 7, "made": 5, "word": 26, "text": 15, "words": 16, "letters": 14}
 # Lone characters to compose: signs that do not need a size to be known, accents, continental forms.
@@ -75,7 +76,9 @@ class Examples:
         words = [each for each in runs if len(each[1][1]) == 1]
         # Donors shared their prompts, and the network should not learn those by heart.
         prompts = Counter(run[0].text for _, (_, run) in words)
-        self._words = Urn(words, [prompts[run[0].text] ** -0.25 for _, (_, run) in words])
+        labels = [run[0].text for _, (_, run) in words]
+        shares = [prompts[t] ** -0.25 * (1 if _RARE.isdisjoint(t) else _RARE_SHARE) for t in labels]
+        self._words = Urn(words, shares)
         texts = [each for each in runs if len(each[1][1]) > 1]
         self._texts = Urn(texts, [len(run) for _, (_, run) in texts])
         cursive = [(name, w) for name, w in writers.items() if len(w.words) >= 20]

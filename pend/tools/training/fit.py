@@ -123,7 +123,7 @@ def _optimizers(network: TorchNetwork) -> list[torch.optim.Optimizer]:
     inner: list[Tensor] = []
     outer: list[Tensor] = []
     for name, parameter in network.named_parameters():
-        is_inner = parameter.ndim == 2 and name.startswith(("mix", "lstms", "merges"))
+        is_inner = parameter.ndim == 2 and name.startswith(("residual", "mix", "lstms", "merges"))
         (inner if is_inner else outer).append(parameter)
     return [
         Muon(inner),

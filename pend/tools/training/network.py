@@ -6,6 +6,7 @@ from torch.nn import functional
 
 from pend.core.arrays import Singles
 from pend.motor.features import FEATURES, SHAPE_FEATURES
+from pend.motor.picture import PICTURE_FEATURES
 from pend.readers.kohonen.map import CELLS, KohonenMap
 from pend.readers.network.model import NetworkModel
 from pend.readers.network.network import Network
@@ -23,7 +24,7 @@ class TorchNetwork(nn.Module):
         super().__init__()
         self.script = script
         self.register_buffer("prototypes", torch.from_numpy(prototypes))
-        self.residual = nn.Linear(FEATURES, width)
+        self.residual = nn.Linear(FEATURES + PICTURE_FEATURES, width)
         self.cells = nn.Parameter(torch.zeros(CELLS, width))
         self.mix = nn.Linear(3 * width, width)
         self.lstms = nn.ModuleList(nn.LSTM(width, width, bidirectional=True) for _ in range(layers))
@@ -31,6 +32,7 @@ class TorchNetwork(nn.Module):
         self.out = nn.Linear(width, len(script.labels))
         nn.init.normal_(self.residual.weight, std=0.25)
         with torch.no_grad():
+            self.residual.weight[:, FEATURES:] = 0.0
             self.out.bias[BLANK] = 4.0
             for name, bias in self.lstms.named_parameters():
                 if "bias_ih" in name:
