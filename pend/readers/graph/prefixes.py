@@ -8,6 +8,7 @@ from pend.core.arrays import Floats
 from pend.core.jit import kernel
 from pend.readers.lattice.search import (
     _BEFORE_WORD,
+    _BONUS,
     _CASE,
     _CHILD,
     _FORM,
@@ -17,7 +18,6 @@ from pend.readers.lattice.search import (
     _NODE,
     _PARENT,
     _PATHS,
-    _PER_LETTER,
     _PRIOR,
     _SIBLING,
     _SPELT,
@@ -31,7 +31,7 @@ from pend.readers.lattice.tuning import Tuning
 from pend.text.forms import EDGE
 from pend.text.language import Language
 from pend.text.lexicon import CHILD, CODE, NONE, SIBLING, Lexicon, Links, packed
-from pend.text.script import Script
+from pend.text.script import BLANK, Script
 
 Tables = _Tables
 LABEL, LENGTH, PARENT, PRIOR = _LABEL, _LENGTH, _PARENT, _PRIOR
@@ -60,7 +60,7 @@ def empty_prefix(room: int) -> tuple[Links, Floats]:
     priors = np.empty((room, _BEFORE_WORD + _PATHS))
     for column in range(links.shape[1]):
         links[0, column] = 0 if column in (_LABEL, _LENGTH, _HISTORY, _FORM, _CASE) else NONE
-    priors[0, _SPELT] = priors[0, _PRIOR] = 0.0
+    priors[0, _SPELT] = priors[0, _BONUS] = priors[0, _PRIOR] = 0.0
     return links, priors
 
 
@@ -89,4 +89,11 @@ def as_word(links: Links, priors: Floats, prefix: int, tables: Tables) -> tuple[
     """The prior of a prefix if the word ends there, and its entry in the lexicon."""
     prior, entry = _end_run(links, priors, prefix, tables)
     prior += tables[5][links[prefix, _FORM], EDGE]
-    return tables[6][_WEIGHT] * prior + tables[6][_PER_LETTER] * links[prefix, _LENGTH], entry
+    bonus = priors[prefix, _BONUS] + tables[9][links[prefix, _LABEL], BLANK]
+    return tables[6][_WEIGHT] * prior + bonus, entry
+
+
+@kernel
+def per_letter(tables: Tables) -> float:
+    """The bonus for a letter. Letter readers give the same for each."""
+    return float(tables[9][BLANK, BLANK + 1])

@@ -20,6 +20,7 @@ from pend.readers.graph.prefixes import (
     known_child,
     listed_child,
     make_child,
+    per_letter,
     tables_of,
 )
 from pend.readers.lattice.search import Guess
@@ -156,7 +157,7 @@ def _beam(
     for m in range(len(gains)):
         state, to, way = moves[m, 0], moves[m, 1], moves[m, 2]
         first, end = spellings.starts[way], spellings.starts[way + 1]
-        most = 0.0 if closed else max(tables[6][1], 0.0) * (end - first)
+        most = 0.0 if closed else max(per_letter(tables), 0.0) * (end - first)
         for b in range(sizes[state]):
             prefix, total = beams[state, b], totals[state, b] + gains[m]
             floor = totals[to, 0] - margin if sizes[to] else -np.inf

@@ -104,7 +104,7 @@ def _bonuses(script: Script, tuning: Tuning) -> Floats:
     bonuses = np.full((len(script.labels),) * 2, tuning.per_letter)
     bonuses[:, BLANK] = 0.0
     if tuning.pair_costs:
-        costs = np.pad(tuning.pair_costs, (0, 1), constant_values=_USUAL_PAIR_COST)
+        costs = np.pad(np.array(tuning.pair_costs), (0, 1), constant_values=_USUAL_PAIR_COST)
         costs[0, 0] = _USUAL_PAIR_COST
         places = [PAIRED.find(c.lower()) if is_letter(c) else 0 for c in script.labels]
         bonuses += tuning.rare_pairs * (costs[np.ix_(places, places)] - _USUAL_PAIR_COST)

@@ -4,6 +4,7 @@
 """
 
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -26,7 +27,7 @@ class Tuning:
     """Is added to the log-probability of each letter of such a run."""
     rare_pairs: float = 0.0
     """Of `pair_costs`, as a bonus: the network has already counted against rare letter pairs."""
-    pair_costs: tuple[tuple[float, ...], ...] = ()
+    pair_costs: Sequence[Sequence[float]] = ()
     """Minus the log-probability of a letter (columns) after another, in the order of `PAIRED`."""
     clear: float = 0.5
     """How much of what the language holds against a reading is forgiven if its ink is clear."""
@@ -56,8 +57,7 @@ class Tuning:
     @classmethod
     def load(cls, path: Path | None) -> "Tuning":
         """The defaults, if there is no file."""
-        found = tomllib.loads(path.read_text("utf-8")) if path else {}
-        return cls(**found | {"pair_costs": tuple(map(tuple, found.get("pair_costs", ())))})
+        return cls(**tomllib.loads(path.read_text("utf-8"))) if path else cls()
 
     @cached_property
     def literal(self) -> "Tuning":
