@@ -130,10 +130,11 @@ class Source:
         self._wait()
 
     def close_words(self, spare_unseen: bool = False) -> None:
-        """With `spare_unseen`, a trace under way goes on unless a preview has shown it."""
+        """With `spare_unseen`, a trace under way goes on if its first preview is yet to come."""
         self._read_batch()
         if self._pipeline:
-            lift = not spare_unseen or self._ghost is not None
+            unseen = self._ghost is None and self._daemon.events.wanted("preview")
+            lift = not (spare_unseen and unseen)
             self._run(lambda pipeline: pipeline.close(lift=lift))
         self._wait()
 

@@ -108,7 +108,7 @@ def test_the_first_word_of_a_later_piece_has_a_space_unless_the_context_ends_in_
 
 
 def test_a_context_does_not_cut_the_trace_that_has_just_begun(daemon, recognizer, word):
-    client, rows = daemon.client("text"), rows_of(word)
+    client, rows = daemon.client("text", "preview"), rows_of(word)
     for part in (rows[:4], rows[4:8]):
         client.request("ink", source="pen", samples=part, patience=30)
         client.request("context", text="")
