@@ -126,11 +126,8 @@ class SurroundingText:
         if not best or (is_final and is_blind):
             ghosts = self._leftovers() if may_garble else ()
             after = min((around.after.removeprefix(each) for each in ("", *ghosts)), key=len)
-            self._expected, self.missing, self.is_current = (
-                [_Expected(around.before, after)],
-                0,
-                True,
-            )
+            self._expected = [_Expected(around.before, after)]
+            self.missing, self.is_current = 0, True
             return not best
         self.missing, self.is_current = len(fits) - 1 - latest, is_final
         del self._expected[: first + (self._expected[first] == _ANYTHING)]
@@ -191,11 +188,14 @@ class SurroundingText:
         return one.before == other.before and self._same_after(one.after, other.after)
 
     def _same_after(self, one: str, other: str) -> bool:
+        if one == other:
+            return True
+        ghosts = ("", *self._leftovers())
+
         def forms(text: str) -> set[str]:
-            ghosts = ("", *self._leftovers())
             return {text.removeprefix(each).strip()[:_COMPARED_AFTER] for each in ghosts}
 
-        return one == other or not forms(one).isdisjoint(forms(other))
+        return not forms(one).isdisjoint(forms(other))
 
 
 def _overlap(one: str, other: str) -> bool:
