@@ -15,6 +15,8 @@ gi.require_version("UMockdev", "1.0")
 from gi.repository import GLib, UMockdev  # noqa: E402
 
 EVENT = struct.Struct("llHHi")
+# The node is a terminal, which cuts a write at 2,048 bytes. A real one never cuts an event.
+EVENTS_A_WRITE = 64
 
 
 def mask(codes, size):
@@ -110,8 +112,9 @@ def emit(node, events, lost=False):
             (devices[node].keys.add if value else devices[node].keys.discard)(code)
         elif kind == 3:
             devices[node].values[code] = value
-    if not lost:
-        send(node, b"".join(EVENT.pack(*event) for event in events).hex())
+    for first in range(0, 0 if lost else len(events), EVENTS_A_WRITE):
+        part = events[first : first + EVENTS_A_WRITE]
+        send(node, b"".join(EVENT.pack(*event) for event in part).hex())
 
 
 def state(node):
