@@ -8,6 +8,7 @@ from pend import Recognizer, read_ink
 from pend.engine.lines import split
 from pend.motor.movement import smoothed_traces
 from pend.motor.normalize import WriterState
+from pend.readers.network.model import NetworkModel
 from pend.tools.evaluation.changes import parse_change
 from pend.tools.evaluation.scores import Scores
 from tests.engine.overwritten import error_percent, groups, laid_out
@@ -116,3 +117,10 @@ def test_numbers_stay_whole_in_every_language(recognizer, data, language):
         figures(r, numbers, False) for r in (recognizer, Recognizer(language=language))
     )
     assert other["cer"] <= english["cer"] + 2.5
+
+
+def test_other_views_put_more_doubtful_words_right_than_wrong(recognizer, data, monkeypatch):
+    words = benchmark(data, "dev-words", every=2)
+    with_views = figures(recognizer, words, word=True)["exact"]
+    monkeypatch.setattr(NetworkModel, "with_other_views", lambda _, first: first)
+    assert with_views >= figures(recognizer, words, word=True)["exact"] + 0.15

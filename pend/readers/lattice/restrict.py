@@ -3,7 +3,7 @@
 import numpy as np
 
 from pend.core.errors import PendError
-from pend.readers.lattice.types import NEVER, Lattice
+from pend.readers.lattice.types import Lattice, lattice_of
 from pend.text.script import BLANK, SPACE, Script
 
 # Evidence for a character that is ruled out goes, in part, to those written much like it.
@@ -36,8 +36,7 @@ class Alphabet:
         chance = np.exp(lattice) @ self._passing
         chance[:, BLANK] += 1e-30  # a stroke must be something, and a space it cannot be
         chance /= chance.sum(axis=1, keepdims=True)
-        narrowed: Lattice = np.log(chance, out=np.full_like(chance, NEVER), where=chance > 0)
-        return narrowed
+        return lattice_of(chance)
 
     def allows(self, word: str) -> bool:
         """Letters and marks that are each allowed may still make a letter that is not."""

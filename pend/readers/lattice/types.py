@@ -1,5 +1,7 @@
 """The lattice."""
 
+import numpy as np
+
 from pend.core.arrays import Singles
 
 Lattice = Singles
@@ -9,3 +11,8 @@ A reading gives each stroke a label or BLANK; blanks and direct repeats then dro
 """
 
 NEVER = -1e4
+
+
+def lattice_of(chances: Singles) -> Lattice:
+    lattice: Lattice = np.log(chances, out=np.full_like(chances, NEVER), where=chances > 0)
+    return lattice

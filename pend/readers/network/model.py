@@ -13,7 +13,7 @@ import numpy as np
 from pend.core.arrays import Arrays, Singles, array_text, load_arrays, save_arrays, text_array
 from pend.core.errors import PendError
 from pend.core.packs import how_to_install, model_file
-from pend.motor.features import FEATURES
+from pend.motor.features import FEATURES, features
 from pend.motor.movement import Movement, analyse
 from pend.motor.normalize import WriterState
 from pend.motor.picture import with_pictures
@@ -21,7 +21,7 @@ from pend.motor.strokes import PEN_UP
 from pend.motor.track import Track
 from pend.motor.zones import ZONE_FEATURES
 from pend.readers.kohonen.map import Activity, KohonenMap
-from pend.readers.lattice.types import Lattice
+from pend.readers.lattice.types import Lattice, lattice_of
 from pend.readers.network.network import Network
 from pend.text.script import Script, version_1_script
 
@@ -29,6 +29,8 @@ VERSION = 2
 _CURE = "reinstall pend, or run `pend train`"
 _UNTRAINED_BIAS = -30.0
 _SCALE = "_scale"
+# For rows of x and y: larger and wider, and smaller and narrower. Both lean a little to the left.
+_OTHER_VIEWS = np.array([[[1.41, 0], [0.18, 1.18]], [[0.71, 0], [0.08, 0.83]]])
 
 
 class Activations(NamedTuple):
@@ -112,7 +114,19 @@ class NetworkModel:
 
     def activate(self, smooth: Track, state: WriterState, fixed: int = 0) -> Activations:
         """Reads traces of one line; the first `fixed` of them keep their order."""
-        movement = analyse(smooth, state, fixed)
+        return self._activate(analyse(smooth, state, fixed))
+
+    def with_other_views(self, first: Activations) -> Activations:
+        """With the mean of the lattices for three guesses at an unknown size, width and slant."""
+        chances, (normalization, strokes, _) = np.exp(first.lattice), first.movement
+        for view in _OTHER_VIEWS:
+            seen = strokes._replace(knots=strokes.knots @ view)
+            movement = Movement(normalization, seen, features(seen, sized=False))
+            chances += np.exp(self._activate(movement).lattice)
+        chances /= 1 + len(_OTHER_VIEWS)
+        return first._replace(lattice=lattice_of(chances))
+
+    def _activate(self, movement: Movement) -> Activations:
         activity = self.kohonen.activate(self.inputs(movement))
         hidden = self.network.hidden(activity)
         lattice = self.network.lattice(hidden, movement.strokes.trace == PEN_UP)

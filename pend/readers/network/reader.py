@@ -18,7 +18,7 @@ from pend.motor.strokes import PEN_UP, Strokes
 from pend.motor.track import Track
 from pend.readers.explanation import AllographSpan, Explanation, MarkProposal, Subject
 from pend.readers.kohonen.interpretations import Allograph, Interpretations
-from pend.readers.lattice.decoder import WordDecoder
+from pend.readers.lattice.decoder import Found, WordDecoder
 from pend.readers.lattice.tuning import Tuning
 from pend.readers.network import ablation, marking
 from pend.readers.network.adaptation import Adaptation, allographs_of, key_of
@@ -28,6 +28,7 @@ from pend.readers.protocol import ReaderOptions, Segment, WordResult, followed_b
 from pend.text.language import Language
 
 _UNKNOWN_TO_LANGUAGE = 2.0  # of what the language models charge for a taught character
+_DOUBTFUL, _MOST_WORD_STROKES = 0.7, 80
 
 
 def load(language: Language, options: ReaderOptions) -> "NetworkReader":
@@ -58,13 +59,21 @@ class NetworkReader:
     def read(self, segment: Segment) -> list[WordResult]:
         fixed = len(segment.lead_in)
         track = Track.of([trace.smooth for trace in (*segment.lead_in, *segment.traces)])
-        activations = self._revised(self.model.activate(track, segment.state, fixed))
+        activations = self.model.activate(track, segment.state, fixed)
         every = activations.movement.strokes
         first = int((every.trace >= fixed).argmax())
         strokes = Strokes(every.knots[first:], every.trace[first:], every.sample[first:])
-        owners, lattice = strokes.trace.tolist(), activations.lattice[first:]
+
+        def decoded(each: Activations) -> list[Found]:
+            lattice, context = self._revised(each).lattice[first:], segment.context
+            return self.decoder.decode(lattice, strokes, context, segment.one_word, segment.mode)
+
+        reading = decoded(activations)
+        if segment.state.size is None and _is_one_doubtful_word(reading):
+            reading = decoded(self.model.with_other_views(activations))
+        owners = strokes.trace.tolist()
         context, language, words = segment.context, self.language.in_mode(segment.mode), []
-        for found in self.decoder.decode(lattice, strokes, context, segment.one_word, segment.mode):
+        for found in reading:
             places = sorted(set(owners[found.first : found.end]) - {PEN_UP})
             traces = tuple(segment.traces[place - fixed] for place in places)
             each = WordResult.of(traces, found.alternatives, found.literal, context, language)
@@ -146,3 +155,9 @@ class NetworkReader:
         if self.model.added:
             revised[:, -len(self.model.added) :] += _UNKNOWN_TO_LANGUAGE
         return activations._replace(lattice=revised)
+
+
+def _is_one_doubtful_word(reading: Sequence[Found]) -> bool:
+    """Other views gain little once several words show how the writer writes."""
+    word, *others = reading
+    return not others and word.alternatives[0][1] < _DOUBTFUL and word.end <= _MOST_WORD_STROKES
