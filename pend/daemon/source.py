@@ -16,6 +16,7 @@ from pend.daemon import limits
 from pend.daemon.log import whereabouts
 from pend.daemon.publisher import Publisher
 from pend.daemon.transcript import Transcript
+from pend.motor.traces import UNDER_WAY_MS
 
 if TYPE_CHECKING:
     from pend.engine.pipeline import Pipeline
@@ -93,17 +94,21 @@ class Source:
         self._heard, self._silence_s = time.monotonic(), 0.0
         self._mirror(rows)
         batching = bool(self._batch)
-        lifted = False
+        lifted = under_way = False
         for row in rows:
             if row[PRESSURE] > 0:
                 self._new_ink, self._lift_previewed = True, False
                 self._down_ms = self._down_ms if self._last[PRESSURE] > 0 else row[MS]
+                under_way |= self._last[MS] < self._down_ms + UNDER_WAY_MS <= row[MS]
             elif self._last[PRESSURE] > 0:
                 lifted = self._new_ink = True
             self._last = row
         self._batch += rows
         if lifted or not self._batch or len(self._batch) >= _BATCH_SAMPLES:
             self._work(lifted)
+        elif under_way:  # that reads the ink, which must not be left for the pen-up to wait for
+            self._read_batch()
+            self._wait()
         elif not batching:
             self._wake_in(_BATCH_S, self._work)
 

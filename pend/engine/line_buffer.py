@@ -2,23 +2,27 @@
 
 A trace is first *fresh*, until it is known which line it is on, then *open*. When a few words are
 open, all but the last *settle*: only a late dot or bar has them read again. A new line *closes*
-them. So the ink that is read at any time is short, however long the page.
+them, and so does writing that is many times smaller. So the ink that is read at any time is short,
+however long the page.
 """
 
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
 
+from pend.engine.leftward_lines import judge_for
 from pend.engine.line_geometry import Extent, LineGeometry
-from pend.engine.lines import Judge
+from pend.engine.shrinking import may_be_small_writing, scale_of, start_of_small_writing
 from pend.motor.movement import SmoothedTrace
 from pend.motor.normalize import WriterState, measure
 from pend.motor.track import Track
 from pend.readers.protocol import Segment, WordResult, followed_by
+from pend.text.script import Script
 
 MOST_OPEN_TRACES = 120
 MOST_OPEN_SECONDS = 60  # of the pen on the tablet
 MOST_SETTLED_WORDS = 24
+_MOST_SMALL_TRACES = 16
 
 # In units of the writing's size.
 _SETTLE_WIDTH = 14.0
@@ -36,8 +40,9 @@ ReadSegment = Callable[[Segment], list[WordResult]]
 class LineBuffer:
     """Every attribute is immutable, so that a shallow copy can look ahead."""
 
-    def __init__(self, read: ReadSegment, judge: Judge) -> None:
-        self._read, self._judge = read, judge
+    def __init__(self, read: ReadSegment, script: Script) -> None:
+        self._read, self._judge = read, judge_for(script)
+        self._may_shrink = not script.right_to_left  # Arabic dots look like small writing
         self.state = WriterState()
         self.context = ""
         """The text before the settled words."""
@@ -46,34 +51,39 @@ class LineBuffer:
         self.settled: tuple[WordResult, ...] = ()
         self._open: tuple[SmoothedTrace, ...] = ()
         self._fresh: tuple[SmoothedTrace, ...] = ()
+        self._small: tuple[SmoothedTrace, ...] = ()
+        """The latest traces, while they may be either marks or the start of smaller writing."""
         self._line, self._line_number = LineGeometry(), 0
         self._settle_at, self._settle_at_swings = _SETTLE_WIDTH, _SETTLE_SWINGS
 
     @property
     def is_open(self) -> bool:
-        return bool(self.settled or self._open or self._fresh)
+        return bool(self.settled or self._open or self._fresh or self._small)
 
     @property
     def open_width(self) -> float:
         return _width(self._open_extents())
 
     def add(self, trace: SmoothedTrace) -> None:
-        if not self.is_open and self._line.traces:
-            self._line_number += not self._line.leads_to(trace)
-            self._line = LineGeometry()
-        self._fresh += (trace,)
-        self._place_fresh(final=False)
-        rows = sum(len(each.smooth) for each in self._open)
-        if len(self._open) >= MOST_OPEN_TRACES or rows >= MOST_OPEN_SECONDS * _ROWS_A_SECOND:
-            self._settle(everything=True)
-        elif self.open_width >= self._settle_at or self._open_swings() >= self._settle_at_swings:
-            self._settle(everything=False)
+        scale = scale_of(self._line, self.state) if self._may_shrink else None
+        if self._small and not (scale and may_be_small_writing(scale, (*self._small, trace))):
+            self._release_small()
+        if not (scale and (self._small or may_be_small_writing(scale, [trace]))):
+            self._add(trace)
+            return
+        self._small += (trace,)
+        if (start := start_of_small_writing(scale, self._small)) is not None:
+            self._release_small(start)
+            self._close_line()
+            self._line_number += bool(self._line.traces) and not self._line.leads_to(self._small[0])
+            self._line, self.state = LineGeometry(), WriterState()
+            self._release_small()
+        elif len(self._small) >= _MOST_SMALL_TRACES:
+            self._release_small()
 
     def close(self) -> None:
-        if self._fresh:
-            self._place_fresh(final=True)
-        self._settle(everything=True)
-        self._close(len(self.settled))
+        self._release_small()
+        self._close_line()
 
     def provisional_words(self, unfinished: SmoothedTrace | None = None) -> tuple[WordResult, ...]:
         """The words not yet taken away, as they would be if the ink ended here."""
@@ -87,6 +97,29 @@ class LineBuffer:
         """With all words closed: the next trace is on their line, wherever it begins."""
         self._line = LineGeometry()
 
+    def _release_small(self, count: int = _MOST_SMALL_TRACES) -> None:
+        traces, self._small = self._small[:count], self._small[count:]
+        for trace in traces:
+            self._add(trace)
+
+    def _add(self, trace: SmoothedTrace) -> None:
+        if self._line.traces and not (self.settled or self._open or self._fresh):
+            self._line_number += not self._line.leads_to(trace)
+            self._line = LineGeometry()
+        self._fresh += (trace,)
+        self._place_fresh(final=False)
+        rows = sum(len(each.smooth) for each in self._open)
+        if len(self._open) >= MOST_OPEN_TRACES or rows >= MOST_OPEN_SECONDS * _ROWS_A_SECOND:
+            self._settle(everything=True)
+        elif self.open_width >= self._settle_at or self._open_swings() >= self._settle_at_swings:
+            self._settle(everything=False)
+
+    def _close_line(self) -> None:
+        if self._fresh:
+            self._place_fresh(final=True)
+        self._settle(everything=True)
+        self._close(len(self.settled))
+
     def _place_fresh(self, final: bool) -> None:
         verdict = self._judge(self._line, self._fresh, final)
         if verdict is None:
@@ -96,7 +129,7 @@ class LineBuffer:
             if not self._finishes_settled_word(trace):
                 self._open += (trace,)
         if verdict.new_line:
-            self.close()
+            self._close_line()
             self._line, self._line_number = LineGeometry(), self._line_number + 1
             self._open = tuple(verdict.new_line)
         self._line = self._line.extended(verdict.new_line or verdict.same_line, self.state)

@@ -47,12 +47,16 @@ class Extent(NamedTuple):
         return (self.top + self.bottom) / 2
 
     @property
+    def is_straight(self) -> bool:
+        """A bar may slope, but does not go up and down."""
+        return self.travel < 0.45 * self.width
+
+    @property
     def is_mark(self) -> bool:
         """A dot, accent or bar: too flat to be a letter."""
         low = self.height < 0.55  # about half an x
         flat = self.height < min(1.0, self.width / 2.5)
-        straight = self.travel < 0.45 * self.width  # a bar may slope, but does not go up and down
-        return low or flat or straight
+        return low or flat or self.is_straight
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from pend.core.events import Word
 from pend.core.ink import Ink, Trace
-from pend.engine.leftward_lines import judge_for
 from pend.engine.line_buffer import LineBuffer
 from pend.engine.symbols import SymbolBuffer
 from pend.engine.word_buffer import WordBuffer
@@ -40,7 +39,7 @@ class WordPublisher:
         self._buffer: WordBuffer | SymbolBuffer = (
             WordBuffer(self._read, symbols)
             if one_word
-            else SymbolBuffer(LineBuffer(self._read, judge_for(reader().language.script)), symbols)
+            else SymbolBuffer(LineBuffer(self._read, reader().language.script), symbols)
         )
         self._shown: list[WordResult] = []
         self.unsettled: int | None = None
@@ -48,6 +47,7 @@ class WordPublisher:
         self._inks: dict[int, Ink] = {}
         self._looked_at = 0.0
         self._readings: dict[tuple[Reader, Segment], list[WordResult]] = {}
+        self._previewing = False
 
     @property
     def is_open(self) -> bool:
@@ -100,7 +100,11 @@ class WordPublisher:
         """All that is not published as it now reads, as one word."""
         written = None if unfinished is None else SmoothedTrace.of(unfinished, number)
         shown = {each.word.traces for each in self._shown}
-        words = [each.word for each in self._buffer.provisional_words(written)]
+        self._previewing = True
+        try:
+            words = [each.word for each in self._buffer.provisional_words(written)]
+        finally:
+            self._previewing = False
         news = [word for word in words if word.traces not in shown]
         if not news:
             return None
@@ -115,6 +119,8 @@ class WordPublisher:
         """Previews, pauses and the settling ask for the same segments, above all for late dots."""
         reader, readings = self._reader(), self._readings
         segment = segment._replace(mode=self._mode())
+        if self._previewing and (end := self._end_of_last_reading(segment)):
+            return end
         reading = readings.pop((reader, segment), None) or reader.read(segment)
         if any(len(trace.samples) > _LONG_TRACE for trace in segment.traces):
             readings.clear()  # each preview of an endless scribble holds a copy of it
@@ -122,6 +128,13 @@ class WordPublisher:
         if len(readings) > _KEPT_READINGS:
             del readings[next(iter(readings))]
         return reading
+
+    def _end_of_last_reading(self, segment: Segment) -> list[WordResult]:
+        """The words that stayed open when others settled: near enough for a preview, and free."""
+        words, wanted = next(reversed(self._readings.values()), []), set(segment.traces)
+        end = [each for each in words if wanted.issuperset(each.traces)]
+        is_whole = sum(len(each.traces) for each in end) == len(wanted)
+        return end if is_whole and len(end) < len(words) else []
 
     def _publish(self, words: Sequence[WordResult], complete: bool = False) -> list[Word]:
         """Makes the published words begin with `words`; if `complete`, also end with them."""

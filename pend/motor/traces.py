@@ -14,7 +14,7 @@ MOST_TRACE_SAMPLES = 60_000
 _FARTHEST = 1e15  # beyond this, and below the rounding, squares of distances stop being numbers
 _DECIMALS = 15
 _SLOWEST_STEP_MS = 250.0  # samples that are all further apart than this are not timed in ms
-_UNDER_WAY_MS = 450.0
+UNDER_WAY_MS = 450.0
 
 
 class Waited(NamedTuple):
@@ -95,7 +95,7 @@ class TraceSplitter:
         self._parts.append(run[: max(MOST_TRACE_SAMPLES - self._count, 0)].copy())
         self._count += len(run)
         if not self._announced and len(self._parts[-1]):
-            late = self._parts[-1][:, MS] >= float(self._parts[0][0, MS]) + _UNDER_WAY_MS
+            late = self._parts[-1][:, MS] >= float(self._parts[0][0, MS]) + UNDER_WAY_MS
             if late.any():
                 self._announced = True
                 head = self._parts[-1][: late.argmax() + 1]

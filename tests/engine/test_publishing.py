@@ -176,3 +176,37 @@ def test_a_late_mark_in_one_word_leaves_the_words_after_it_alone(recognizer, dat
     words = recognizer.pipeline().read(ink)
     assert any(word.replaces for word in words)
     assert [word.text for word in words].count("Greensburg") == 1
+
+
+@pytest.mark.parametrize(("dy", "line"), [(0, 0), (8, 1)])
+def test_writing_may_go_on_eight_times_smaller(recognizer, dy, line):
+    large, small = write("large letters"), moved(write("then some more words"), scale=1 / 8)
+    ink = then(large, small, dx=0 if line else right_edge(large) + 3, dy=dy)
+    words = recognizer.recognize(ink).words
+    assert " ".join(word.text for word in words) == "large letters then some more words"
+    assert words[-1].line == line
+
+
+def test_a_row_of_scribbled_dots_is_no_small_writing(recognizer):
+    word, turn = write("wait here"), np.linspace(0, 13, 30)
+    dot = Ink([np.column_stack([np.cos(turn), np.sin(turn), 8 * turn, np.ones(30)])])
+    ink, bottom = word, word.traces[-1][:, 1].max()
+    for _ in range(3):
+        ink = then(ink, moved(dot, scale=0.12), dx=right_edge(ink) + 1.2, dy=bottom)
+    assert read(recognizer, ink) == "wait here..."
+
+
+def test_a_pen_up_that_settles_words_needs_no_second_reading_for_its_preview(
+    recognizer, monkeypatch
+):
+    pipeline, segments, plain = recognizer.pipeline(), [], NetworkReader.read
+    monkeypatch.setattr(
+        NetworkReader, "read", lambda *both: segments.append(both[1]) or plain(*both)
+    )
+    for trace in write("we all read on and on so long as we can").traces:
+        segments.clear()
+        pipeline.feed(Ink([trace]).samples())
+        read_at_pen_up = len(segments)
+        assert pipeline.preview().text
+        assert len(segments) == max(read_at_pen_up, 1)
+    assert pipeline.preview().text.endswith("can")
