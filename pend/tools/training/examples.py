@@ -20,7 +20,7 @@ from pend.tools.training.splice import Splicer
 _RECOVERED_SHARE = 0.09
 _RARE, _RARE_SHARE = frozenset("jkqxz"), 2.5  # words with these letters are drawn more often
 _SPLICED_SIZE = 1.15
-_SHARES = {"letter": 50, "sign": 7, "made": 5, "word": 26, "text": 15, "words": 16, "letters": 14}
+_SHARES = {"letter": 50, "sign": 7, "made": 5, "word": 26, "text": 15, "words": 16, "letters": 18}
 # Lone characters to compose: signs that do not need a size to be known, accents, continental forms.
 _LONE = "€€¥¢½÷±©®«»→←ßßßøØŁĐ¿¡äöüéèàçêñåÅÄÖÜÉ117777zZtq"
 

@@ -13,7 +13,7 @@ from pend.readers.network.network import Network
 from pend.text.script import BLANK, SPACE, Script
 from pend.tools.training import packed
 
-_DROPOUT = 0.08
+_DROPOUT = 0.04
 _NEVER = -1e4
 
 

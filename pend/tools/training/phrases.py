@@ -1,15 +1,17 @@
 """What spliced lines say: real sentences, and the numbers, addresses and code between them."""
 
 import lzma
+import re
 import string
 from pathlib import Path
 from random import Random
 
+from pend.text.modes import load_mode
 from pend.tools.training.script import LATIN
 
 LANGUAGES = ("en", "nl", "fr", "de")
 
-# W is a word, # a digit and ^ a capital; in a command, a is any letter.
+# W is a word, # a digit and ^ a capital.
 _NUMBERS = (
     "#", "##", "###", "####", "#####", "19##", "20##", "#.#", "##.##", "#,###", "##,###.##", "$##",
     "$#.##", "##%", "#.#%", "#:##", "##:##", "#/#", "##/##/##", "####-##-##", "###-####", "(###)",
@@ -29,12 +31,8 @@ _SIGNED = (
     "«W»", "»W«", '„W"', "m²", "##m²", "x²", "cm³", "#³", "^²", "¶#", "№#", "→", "W→W", "←", "Ø",
     "Ø##",
 )  # fmt: skip
+_LONE_IN_CODE = "|||..++*/\\=-<>&{}"
 _RARE_LETTERS = "ßßßøøœœææłłđðþØŒÆŁĐÞ"
-_COMMANDS = (
-    "W -a", "W -aa W", "W --W", "W W -a W", "W | W", "W -aa | W W", "W > W.W", "W && W", "W ./W",
-    "W ~/W", "W = #", "W + #", "a = a * #", "W(a, a)", "W W.W", "W /W/W", "a != a", "W -a #",
-    "a < #", "W \\", "{ W }", "W / #", "# W", "a - a", "W $W", "W ..",
-)  # fmt: skip
 
 
 def sentences(data: Path, language: str) -> list[str]:
@@ -77,10 +75,20 @@ class Phrases:
         place = 0 if letter.isupper() else random.randint(1, len(word))
         return word[:place] + letter + word[place:]
 
-    def command(self, random: Random) -> list[str]:
-        pattern = random.choice(_COMMANDS)
-        letters = (random.choice(string.ascii_lowercase) if c == "a" else c for c in pattern)
-        return self._fill("".join(letters), random).split()
+    def code(self, random: Random) -> str:
+        """Any word of a command or program, so that only the gaps can tell where its spaces are."""
+        mode = load_mode("code")
+        if random.random() < 0.12:
+            return random.choice(_LONE_IN_CODE)
+
+        def filled(found: re.Match[str]) -> str:
+            if found[0] == "9":
+                return random.choice(string.digits)
+            if found.string[: found.start()] == "-" or random.random() < 0.2:
+                return "".join(random.choices(string.ascii_lowercase, k=random.randint(1, 3)))
+            return random.choice(mode.words) if random.random() < 0.5 else self._fill("W", random)
+
+        return re.sub("[W9]", filled, random.choice(mode.samples))
 
     def address(self, random: Random) -> str:
         return self._fill(self.address_pattern(random), random)

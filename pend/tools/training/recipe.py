@@ -27,7 +27,7 @@ from pend.tools.training.segment import segment_corpus
 from pend.tools.training.signs import load_signs
 
 WIDTH, LAYERS = 160, 3
-_RATE = 1.2e-3
+_RATE = 8e-4
 _MAP_STROKES = 400_000
 _FIRST = Schedule(rounds=20, rate=4e-3)
 

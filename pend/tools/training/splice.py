@@ -51,7 +51,9 @@ class Splicer:
         self._continental = random.random() < 0.2
         # Some hands keep the zones apart, and in others a capital is hardly taller than an x.
         self._tall = random.uniform(0.72, 1.2)
-        self._unevenness = 0.2 * random.random() ** 1.5
+        self._unevenness = 0.28 * random.random() ** 1.5
+        self._sign_size = math.exp(random.gauss(0, 0.15))
+        self._dot_size = 1 + 1.2 * random.random() ** 3
         self._sign_height = random.gauss(0, 0.12)
 
     def from_words(self, count: int) -> tuple[Track, str]:
@@ -60,13 +62,13 @@ class Splicer:
 
     def from_letters(self, count: int) -> tuple[Track, str]:
         random, phrases = self._random, self._phrases
+        if random.random() < 0.3 and "e" in self._writer.letters:
+            return self.from_text([phrases.code(random) for _ in range(count + 1)])
         if random.random() < 0.4:
             words = phrases.running_text(count, random)
-        elif random.random() < 0.2:
-            words = phrases.command(random)[: count + 1]
         else:
             makers = (phrases.word, phrases.number, phrases.address, phrases.jumble, phrases.signed)
-            words = [make(random) for make in random.choices(makers, (3, 4, 3, 2.5, 2), k=count)]
+            words = [make(random) for make in random.choices(makers, (3, 5, 4, 2.5, 2), k=count)]
         if random.random() < 0.08 or "e" not in self._writer.letters:
             words = [LATIN.spelling(word.upper()) if "µ" not in word else word for word in words]
         elif random.random() < 0.25:
@@ -125,6 +127,8 @@ class Splicer:
         if self._continental and character in "17zZqt":
             letter = continental(letter, self._sample, random)
         scale = math.exp(random.gauss(0, self._unevenness))
+        if not character.isalnum():
+            scale *= self._dot_size if character == "." else self._sign_size
         tall = self._tall if character.isupper() or character.isdigit() else 1.0
         # Signs stand at no fixed height, but a writer has a habit.
         lift = 0.0 if character.isalnum() else self._sign_height + random.gauss(0, 0.1)
