@@ -18,7 +18,7 @@ from pend.text.script import Script, is_letter
 from pend.text.sentence_model import SentenceModel
 
 LETTER_ORDER = 5
-_MODE_WORD_SHARE = 2e-3
+_MODE_WORD_SHARE = 5e-3
 _LOOK_ALIKE_SHARE = 0.3  # of the times that œ is written, so many it is read as oe
 
 
@@ -102,6 +102,13 @@ class Language:
                 others=tuple(other.in_mode(name) for other in self.others),
             )
         return self._modes[name]
+
+    def with_modes(self, names: Sequence[str]) -> "Language":
+        """With these modes mixed in, as other languages are."""
+        if (key := "+".join(["text", *names])) not in self._modes:
+            modes = (replace(self.in_mode(name), others=()) for name in names)
+            self._modes[key] = replace(self, others=(*self.others, *modes))
+        return self._modes[key]
 
     @cached_property
     def _modes(self) -> dict[str, "Language"]:

@@ -181,6 +181,12 @@ def test_a_mode_decides_what_text_would_read_otherwise(frames, mode, text):
     assert read(*frames, mode=mode) == text != read(*frames)
 
 
+def test_text_that_looks_like_a_command_is_also_read_as_one():
+    doubtful = either("l", "I"), "s "
+    assert read(*doubtful, "-la ./src") == "ls -la ./src"
+    assert read(*doubtful, "it here?") == "Is it here?"
+
+
 def test_mixed_languages_each_keep_their_words():
     frames = ("das ", "M", either("a", "e"), "eting ist ", either("l", "h"), "eute")
     assert read(*frames, language="de+en").startswith("das Meeting ist")

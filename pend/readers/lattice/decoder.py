@@ -21,6 +21,7 @@ from pend.readers.lattice.types import Lattice
 from pend.readers.protocol import ReaderOptions
 from pend.text.context import last_word
 from pend.text.language import Language
+from pend.text.modes import hinted_at
 from pend.text.script import BLANK, SPACE, Script
 from pend.text.sequence import Candidate, ContextWeights, choose
 
@@ -80,6 +81,9 @@ class WordDecoder:
         by_language = not (self.literal or self.word_list)
         bias = 0.0 if self.literal else tuning.per_break + language.orthography.spacing
         labels, is_first = lattice.argmax(axis=1).tolist(), not last_word(context)
+        if by_language and mode == "text":
+            seen = "".join(self.script.labels[label] for label, _ in groupby(labels) if label)
+            language = language.with_modes(hinted_at(f"{last_word(context)} {seen}".strip()))
         candidates: list[Candidate] = []
         runs = [WordSpan(0, len(lattice), 0.0)] if one_word else spans(lattice, bias)
         if self.word_list:  # the list knows better than the gaps where its words end
