@@ -20,6 +20,7 @@ _BODY_REACH = 0.6  # ink that comes this near the middle touches the body of the
 _HIGHEST_MARK, _LOWEST_MARK = 3.5, 2.0  # dots fly higher than commas hang low
 _NEXT_LINE = 1.6  # the middle of no ascender or descender is this far from the line's
 _TIGHT_NEXT_LINE = 1.1
+_WORD_RUNS = 3.0  # `in` and `new` are as flat as a tilde, but go up and down more often
 
 
 class Extent(NamedTuple):
@@ -55,7 +56,7 @@ class Extent(NamedTuple):
     def is_mark(self) -> bool:
         """A dot, accent or bar: too flat to be a letter."""
         low = self.height < 0.55  # about half an x
-        flat = self.height < min(1.0, self.width / 2.5)
+        flat = self.height < min(1.0, self.width / 2.5) and self.travel < _WORD_RUNS * self.height
         return low or flat or self.is_straight
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _LIFT_MS = 150.0
 _BACK = 3.0  # how far a pen returns to finish a letter, in heights of an x
 _OVERWRITTEN = 0.12
+_WORD = 8.0  # the least length of ink that is more than a letter
 
 
 class Ordered(NamedTuple):
@@ -80,7 +81,7 @@ def _ordered(ink: Ink, leftward: bool) -> Ordered:
     from pend.pages.fractions import find_fractions, with_fractions
     from pend.pages.lines import find_lines, without_bullet
 
-    writing = ~find_drawings(outline)
+    writing, turns_back = ~find_drawings(outline), _turns_back(outline)
     outline = outline.levelled(writing)
     fractions = find_fractions(outline, writing) if is_page and not leftward else []
     for bar, _, above, below in fractions:
@@ -91,7 +92,7 @@ def _ordered(ink: Ink, leftward: bool) -> Ordered:
     timed = not any(np.isnan(trace[0, MS]) for trace in traces)
     if not is_page and (
         _over_earlier_ink(outline).mean() > _OVERWRITTEN
-        or not (framed or _is_unsorted_page(outline, order, len(lines), timed))
+        or not (framed or _is_unsorted_page(outline, order, len(lines), timed, turns_back))
     ):
         return untouched
     moved = _retimed([traces[index] for index in order])
@@ -153,7 +154,9 @@ def _places(outline: Outline, line: "TextLine") -> Floats:
     return places
 
 
-def _is_unsorted_page(outline: Outline, order: list[int], lines: int, timed: bool) -> bool:
+def _is_unsorted_page(
+    outline: Outline, order: list[int], lines: int, timed: bool, turns_back: bool
+) -> bool:
     if order == list(range(len(outline.starts))):
         return False
     clear = outline.total(_over_earlier_ink(outline)) * outline.step < 0.3 * outline.length
@@ -161,12 +164,26 @@ def _is_unsorted_page(outline: Outline, order: list[int], lines: int, timed: boo
     strays = _out_of_sequence(letters)
     # A stray or two in a short piece of live ink is a late stroke of a letter, or a gesture.
     fewest = 1 if not timed or len(order) > 60 else 3
-    if len(strays) >= fewest and outline.length[strays].sum() > 8:
+    if len(strays) >= fewest and outline.length[strays].sum() > _WORD and turns_back:
         return True
     dropped = np.setdiff1d(np.flatnonzero(clear), order)
     # No gesture is a straight line to the right, and a scan or a note has none at all.
     underline = outline.is_mark & (outline.x[outline.starts] < outline.left + 1)
     return lines >= 3 and bool(((underline | (not timed)) & (outline.length > 6))[dropped].any())
+
+
+def _turns_back(outline: Outline) -> bool:
+    """Whether the pen ever went up, or back along a line, to write there.
+
+    If it only went on and down, its own order is surer than any lines that are found in the ink.
+    """
+    sweep = _sweeps(outline)[outline.owner]
+    points = np.bincount(sweep)
+    long = np.flatnonzero(points * outline.step > _WORD)
+    first, last = np.searchsorted(sweep, long), np.searchsorted(sweep, long, "right") - 1
+    down = np.diff(np.bincount(sweep, outline.y)[long] / points[long])
+    back = outline.x[first[1:]] < outline.x[last[:-1]] - _BACK
+    return bool(np.where(back, down < 1, down < -2).any())
 
 
 def _over_earlier_ink(outline: Outline) -> Mask:

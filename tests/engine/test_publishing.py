@@ -210,3 +210,10 @@ def test_a_pen_up_that_settles_words_needs_no_second_reading_for_its_preview(
         assert pipeline.preview().text
         assert len(segments) == max(read_at_pen_up, 1)
     assert pipeline.preview().text.endswith("can")
+
+
+@pytest.mark.parametrize("text", ["new ones", "in town", "more now"])
+def test_a_flat_word_that_begins_a_line_is_no_late_bar(recognizer, text):
+    flat = Ink([trace * [1.3, 0.8, 1, 1] for trace in write(text).traces])
+    ink = then(write("hold all the little things"), flat, dy=9)
+    assert read(recognizer, ink) == f"hold all the little things\n{text}"

@@ -15,6 +15,7 @@ from pend.pages.arrows import find_arrows
 from pend.pages.hatching import find_hatching
 from pend.pages.outline import outline_of
 from pend.tools.evaluation.pages import in_order, single_lines, stacked
+from tests.support.ink import then
 
 TEXT = ["minutes of the meeting", "bring paper and ink", "then write it all down", "keep a copy"]
 
@@ -244,3 +245,9 @@ def test_a_script_that_runs_to_the_left_is_sorted_from_the_right():
     np.testing.assert_array_equal(
         ordered.ink.traces[0][:, 0], -ink.traces[ordered.origins[0]][:, 0]
     )
+
+
+@pytest.mark.parametrize(("dx", "dy"), [(-70, 8), (0, 6), (4, 5.5)], ids=["aside", "tight", "both"])
+def test_a_pen_that_only_goes_on_and_down_is_not_sorted(dx, dy):
+    ink = then(write("but the film is more"), write("than just fun"), dx=dx, dy=dy)
+    assert in_writing_order(ink).ink is ink
