@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,6 +22,17 @@ ENGLISH_CASES = (
 )
 NO_CASES = ((0.0,) * 5,) * 7
 _SENTENCE_END = re.compile(r"[.?!][\"')\]»]*$")
+# The end of a word and the start of the next, where writers leave a gap but seldom mean a space.
+_JOINED = [
+    (re.compile(end), re.compile(start))
+    for end, start in (
+        (r"\d$", r"[-/:]\d|/$|(st|nd|rd|th)\b"),  # 456 -7890, 57 th
+        (r"(\d[-/:]|^[#$/])$", r"\d"),  # # 345, 12/ 5
+        (r"^(\w\.)+$", r"\w\.[,.]?$"),  # U. S.
+        (r"[^\W\d]$", r"[-/][^\W\d]"),  # real -estate
+        (r"[^\W\d][-/]$", r"[^\W\d]"),  # well- known
+    )
+]
 _CLOSING = re.compile(r"[,.;:!?)\]}،؛؟]+[\"']?$|,")
 
 
@@ -32,6 +44,13 @@ def kind_and_role(word: str) -> tuple[int, int]:
     if not word:
         return kind, _NOTHING
     return kind, _SENTENCE if kind != _UPPER and _SENTENCE_END.search(word) else kind
+
+
+@lru_cache(maxsize=2048)
+def joinable(word: str) -> tuple[int, int]:
+    """Bits for its end and its start. Two words that share a bit there are usually one."""
+    ends = sum(1 << bit for bit, (end, _) in enumerate(_JOINED) if end.search(word))
+    return ends, sum(1 << bit for bit, (_, start) in enumerate(_JOINED) if start.match(word))
 
 
 def with_opening_row(cases: Sequence[Sequence[float]]) -> Floats:

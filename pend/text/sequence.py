@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pend.core.arrays import Floats, Indices
-from pend.text.context import OPENING, kind_and_role, last_word
+from pend.text.context import NO_CASES, OPENING, joinable, kind_and_role, last_word
 from pend.text.language import Language
 from pend.text.lexicon import NONE
 from pend.text.path import Ways, best_path, links_of
@@ -38,6 +38,7 @@ class ContextWeights(NamedTuple):
     case: float = 0.0
     switch: float = 0.0
     temperature: float = 1.0
+    odd_break: float = 0.0
 
 
 def choose(
@@ -56,6 +57,15 @@ def choose(
     has_context = bool(before) or bool(one.any())
     # The text before the first candidates belongs to whichever language these are in.
     same = (members[one] == members[other]) | (one == 0)
+    # Two parts of one word gain nothing by following each other, as they would not if joined.
+    odd = np.zeros(len(links), np.bool_)
+    if weights.odd_break and has_context:
+        in_prose = np.array([each.orthography.cases is not NO_CASES for each in language.members])
+        joins_next, joins_last = np.array([joinable(each.text) for each in every]).T
+        odd = (joins_next[one] & joins_last[other] > 0) & in_prose[
+            np.where(one, members[one], members[other])
+        ]
+        scores += weights.odd_break * odd
     rows = roles[one]
     if has_context and not before:
         rows[(one == 0) & (ends[other] < ends[-1])] = OPENING
@@ -67,7 +77,7 @@ def choose(
         scores += weights.case * cases * (members[other] == number)
         if weights.bigrams and has_context:
             entries[0] = member.entry(before.lstrip("\"'([«„¿¡")) if before else NONE
-            leading = np.where(own & (open_ended[one] > 0), entries[one], NONE)
+            leading = np.where(own & ~odd & (open_ended[one] > 0), entries[one], NONE)
             scores += weights.bigrams * member.bigrams.scores(leading, entries[other])
     if language.others:
         opening = _opening(context, language, weights.switch)
@@ -76,7 +86,7 @@ def choose(
     if weights.sentences and has_context and any(each.sentences for each in language.members):
         texts, context = [each.text for each in every], context if before else ""
         for number, member in enumerate(language.members):
-            own = same & (members[other] == number)
+            own = same & ~odd & (members[other] == number)
             scores[own] += weights.sentences * _in_sentence(
                 member, context, texts, ways, links[own]
             )

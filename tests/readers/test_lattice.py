@@ -187,6 +187,16 @@ def test_text_that_looks_like_a_command_is_also_read_as_one():
     assert read(*doubtful, "it here?") == "Is it here?"
 
 
+@pytest.mark.parametrize("parts", [("U.", "S."), ("real", "-estate"), ("#", "345"), ("57", "th")])
+def test_a_gap_where_print_has_no_space_must_be_clear_to_be_one(parts):
+    def with_gap(chance, odd_break):
+        gap = {" ": chance, "": 1 - chance}
+        return read("the ", parts[0], gap, parts[1], tuning=Tuning(odd_break=odd_break))
+
+    assert with_gap(0.45, -3.0) == "the " + "".join(parts)
+    assert with_gap(0.45, 0.0) == with_gap(1 - 1e-6, -3.0) == "the " + " ".join(parts)
+
+
 def test_mixed_languages_each_keep_their_words():
     frames = ("das ", "M", either("a", "e"), "eting ist ", either("l", "h"), "eute")
     assert read(*frames, language="de+en").startswith("das Meeting ist")

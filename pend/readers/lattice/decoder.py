@@ -102,7 +102,12 @@ class WordDecoder:
         weights = ContextWeights(temperature=tuning.temperature)
         if by_language:
             weights = ContextWeights(
-                tuning.bigrams, tuning.sentences, tuning.case, tuning.switch, tuning.temperature
+                tuning.bigrams,
+                tuning.sentences,
+                tuning.case,
+                tuning.switch,
+                tuning.temperature,
+                tuning.odd_break,
             )
         path, chances = choose(candidates, context, language, weights)
         rated = list(zip(candidates, chances, strict=True))

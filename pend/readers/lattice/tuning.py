@@ -19,6 +19,8 @@ class Tuning:
     """Of the lexicon and the character n-grams."""
     per_letter: float = 1.65
     per_break: float = 0.5
+    odd_break: float = 0.0
+    """For a break where print seldom has one, as in `U. S.` or before a hyphen."""
     unknown: float = -3.5
     """The log-probability that a run of letters is not in the lexicon."""
     spelling: float = 1.0

@@ -34,7 +34,7 @@ _STEPS = {
     "weight": 0.06, "per_letter": 0.25, "unknown": 0.8, "clear": 0.15, "other_case": 1.0,
     "per_break": 0.5, "bigrams": 0.12, "sentences": 0.12, "case": 0.2, "alone": 1.0,
     "alone_digit": 1.0, "alone_sign": 1.0, "rare_pairs": 0.15, "spelling": 0.1,
-    "per_unknown_letter": 0.2,
+    "per_unknown_letter": 0.2, "odd_break": 1.0,
 }  # fmt: skip
 _ARABIC_WEIGHTS = ("weight", "per_letter", "unknown", "clear", "per_break")
 _PAIRED_WORDS = 8000
