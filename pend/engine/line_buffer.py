@@ -69,7 +69,7 @@ class LineBuffer:
         if self._small and not (scale and may_be_small_writing(scale, (*self._small, trace))):
             self._release_small()
         if not (scale and (self._small or may_be_small_writing(scale, [trace]))):
-            self._add(trace)
+            self._add_to_line(trace)
             return
         self._small += (trace,)
         if (start := start_of_small_writing(scale, self._small)) is not None:
@@ -100,9 +100,9 @@ class LineBuffer:
     def _release_small(self, count: int = _MOST_SMALL_TRACES) -> None:
         traces, self._small = self._small[:count], self._small[count:]
         for trace in traces:
-            self._add(trace)
+            self._add_to_line(trace)
 
-    def _add(self, trace: SmoothedTrace) -> None:
+    def _add_to_line(self, trace: SmoothedTrace) -> None:
         if self._line.traces and not (self.settled or self._open or self._fresh):
             self._line_number += not self._line.leads_to(trace)
             self._line = LineGeometry()

@@ -30,7 +30,7 @@ _JOINED = [
         (r"(\d[-/:]|^[#$/])$", r"\d"),  # # 345, 12/ 5
         (r"^(\w\.)+$", r"\w\.[,.]?$"),  # U. S.
         (r"[^\W\d]$", r"[-/][^\W\d]"),  # real -estate
-        (r"[^\W\d][-/]$", r"[^\W\d]"),  # well- known
+        (r"[^\W\d][-/]$", r"(?!(and|or|und|oder|en|of)$)[^\W\d]"),  # well- known, not Ein- und
     )
 ]
 _CLOSING = re.compile(r"[,.;:!?)\]}،؛؟]+[\"']?$|,")
