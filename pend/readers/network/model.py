@@ -118,13 +118,14 @@ class NetworkModel:
 
     def with_other_views(self, first: Activations) -> Activations:
         """With the mean of the lattices for three guesses at an unknown size, width and slant."""
-        chances, (normalization, strokes, _) = np.exp(first.lattice), first.movement
+        # A mean of roots: the plain mean blurs letters that the views put on different strokes.
+        roots, (normalization, strokes, _) = np.exp(first.lattice / 2), first.movement
         for view in _OTHER_VIEWS:
             seen = strokes._replace(knots=strokes.knots @ view)
             movement = Movement(normalization, seen, features(seen, sized=False))
-            chances += np.exp(self._activate(movement).lattice)
-        chances /= 1 + len(_OTHER_VIEWS)
-        return first._replace(lattice=lattice_of(chances))
+            roots += np.exp(self._activate(movement).lattice / 2)
+        chances = roots * roots
+        return first._replace(lattice=lattice_of(chances / chances.sum(axis=1, keepdims=True)))
 
     def _activate(self, movement: Movement) -> Activations:
         activity = self.kohonen.activate(self.inputs(movement))

@@ -69,7 +69,9 @@ class NetworkReader:
             return self.decoder.decode(lattice, strokes, context, segment.one_word, segment.mode)
 
         reading = decoded(activations)
-        if segment.state.size is None and _is_one_doubtful_word(reading):
+        # In Arabic script, other views cost scans more than they gain live ink.
+        looks_again = segment.state.size is None and self.model.script.name != "arabic"
+        if looks_again and _is_one_doubtful_word(reading):
             reading = decoded(self.model.with_other_views(activations))
         owners = strokes.trace.tolist()
         context, language, words = segment.context, self.language.in_mode(segment.mode), []
