@@ -156,7 +156,7 @@ def latin_sets(data: Path, composed: Path, options: ReaderOptions) -> dict[str, 
         "words": tuning_set(reader, _pieces(benchmark / "dev-words.jsonl.xz"), True, 1.0),
         "text": tuning_set(reader, _pieces(benchmark / "dev-text.jsonl.xz"), False, 1.0),
         # The benchmark has few words that the lexicon lacks; real notes have many.
-        "made-up": tuning_set(reader, _pieces(composed / "dev-made-up.jsonl"), True, 0.4),
+        "made-up": tuning_set(reader, _pieces(composed / "dev-made-up.jsonl"), True, 0.2),
         "strings": tuning_set(reader, strings, False, 0.12),
         "letters": tuning_set(reader, _pieces(benchmark / "dev-letters.jsonl.xz", 6), True, 0.04),
         "lone": tuning_set(reader, lone, True, 0.08),
