@@ -13,7 +13,7 @@ from pend.core.packs import model_file
 if TYPE_CHECKING:
     from pend.readers.network.model import NetworkModel
 
-_ROUNDS = {"latin": 54, "arabic": 36, "cyrillic": 15, "greek": 12}
+_ROUNDS = {"latin": 90, "arabic": 36, "cyrillic": 15, "greek": 12}
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:

@@ -18,6 +18,7 @@ _REGISTRY = DBusAddress(
 )
 _ROOT = "/org/a11y/atspi/accessible/root"
 _ACCESSIBLE, _TEXT = "org.a11y.atspi.Accessible", "org.a11y.atspi.Text"
+_APPLICATION = "org.a11y.atspi.Application"
 
 _ACTIVE, _EDITABLE, _FOCUSED, _SHOWING, _SINGLE_LINE = (1 << n for n in (1, 7, 12, 25, 26))
 _PASSWORD, _SPIN_BUTTON, _TERMINAL = 40, 52, 60
@@ -59,6 +60,7 @@ class Accessibility:
         # LibreOffice announces a paragraph, and then the pane around it.
         self._focused: deque[_Object] = deque(maxlen=3)
         self._named: tuple[str | None, str | None] = (None, None)
+        self._qt_program: str | None = None
         self._news: set[str] = set()
 
     def connect(self, address: str | None = None) -> None:
@@ -85,6 +87,10 @@ class Accessibility:
     def follows_a_widget(self) -> bool:
         return any(each.program == self._active for each in self._focused)
 
+    @property
+    def is_in_qt(self) -> bool:
+        return self._active is not None and self._active == self._qt_program
+
     def news(self) -> set[str]:
         """Which of "window", "widget" and "cursor" have changed since the last call."""
         try:
@@ -103,6 +109,8 @@ class Accessibility:
             with contextlib.suppress(*_FAILURES):
                 self._named = (root.program, str(self._get(root, _ACCESSIBLE, "Name")))
                 self._call(root, _ACCESSIBLE, "GetAttributes")  # Chromium now shows its pages
+                if self._get(root, _APPLICATION, "ToolkitName") == "Qt":
+                    self._qt_program = root.program
         return self._named[1] if self._active else None
 
     def widget(self) -> Widget | None:

@@ -221,6 +221,12 @@ class TestX11WithIBus:
         with apps.Gtk4(desktop) as editor:
             write(editor, "little", "director")
 
+    def test_qt_gets_its_keys_in_order(self, desktop, daemon):
+        text = " ".join(["quick brown foxes jump over the lazy dog"] * 6)
+        with apps.Qt5(desktop) as editor:
+            daemon.words(text)
+            editor.holds(text)
+
     def test_firefox_loses_no_key_that_comes_twice(self, desktop, daemon):
         text = " ".join(["Mississippi bookkeeper 110011"] * 6)
         with apps.Firefox(desktop) as firefox:

@@ -45,6 +45,7 @@ _WITHOUT_PING_S = 0.1
 _UNSEEN_KEY_S = 0.015
 _RELEASE_CHECK_S = 0.25
 _GECKO = ("firefox", "thunderbird", "librewolf", "waterfox", "floorp", "tor browser")
+_INPUT_METHOD_VARIABLES = ("GTK_IM_MODULE", "QT_IM_MODULE", "XMODIFIERS")
 _ROOT_EVENTS = X.FocusChangeMask | X.PropertyChangeMask
 
 
@@ -165,8 +166,8 @@ class X11(Backend):
     @_talking()
     def _edit(self, gone: str, text: str) -> None:
         backspaces, keysyms = [keys.BACKSPACE] * len(gone), list(map(keys.keysym_of, text))
-        if self._widget.is_gtk4 and _has_input_method("ibus"):
-            # While GTK 4 waits for IBus to judge a key, it handles the next, and so reverses them.
+        if (self._widget.is_gtk4 or self._accessibility.is_in_qt) and _has_input_method("ibus"):
+            # While they wait for IBus to judge a key, they handle the next, which may overtake it.
             self._type_in_turn([[keysym] for keysym in backspaces + keysyms])
         elif self._app_is_among(_GECKO) and _has_input_method("ibus", "fcitx"):
             # When the input method hands a key back, Firefox drops the same key if that is waiting.
@@ -297,7 +298,7 @@ class X11(Backend):
 
 
 def _has_input_method(*names: str) -> bool:
-    chosen = " ".join(os.environ.get(name, "") for name in ("GTK_IM_MODULE", "XMODIFIERS"))
+    chosen = " ".join(os.environ.get(name, "") for name in _INPUT_METHOD_VARIABLES)
     return any(name in chosen for name in names)
 
 
