@@ -91,7 +91,7 @@ def test_the_language_model_keeps_the_strings_that_the_network_saw(recognizer, d
     seen, read = (
         {i.text for i in pieces if r.recognize(i).text == i.text} for r in (literal, recognizer)
     )
-    assert seen <= read and "git commit -m fix" in read and len(read) >= 4
+    assert seen <= read and "git commit -m fix" in read and len(read) >= 5
 
 
 @pytest.mark.parametrize(("name", "every"), [("pendigits", 4), ("detexify-signs", 1)])

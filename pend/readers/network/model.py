@@ -13,7 +13,7 @@ import numpy as np
 from pend.core.arrays import Arrays, Singles, array_text, load_arrays, save_arrays, text_array
 from pend.core.errors import PendError
 from pend.core.packs import how_to_install, model_file
-from pend.motor.features import FEATURES, features
+from pend.motor.features import FEATURES, SIZED, features
 from pend.motor.movement import Movement, analyse
 from pend.motor.normalize import WriterState
 from pend.motor.picture import with_pictures
@@ -120,9 +120,10 @@ class NetworkModel:
         """With the mean of the lattices for three guesses at an unknown size, width and slant."""
         # A mean of roots: the plain mean blurs letters that the views put on different strokes.
         roots, (normalization, strokes, _) = np.exp(first.lattice / 2), first.movement
+        sized = bool(first.movement.features[0, SIZED])  # by a profile; then the height stays
         for view in _OTHER_VIEWS:
-            seen = strokes._replace(knots=strokes.knots @ view)
-            movement = Movement(normalization, seen, features(seen, sized=False))
+            seen = strokes._replace(knots=strokes.knots @ (view / view[1, 1] if sized else view))
+            movement = Movement(normalization, seen, features(seen, sized))
             roots += np.exp(self._activate(movement).lattice / 2)
         chances = roots * roots
         return first._replace(lattice=lattice_of(chances / chances.sum(axis=1, keepdims=True)))
