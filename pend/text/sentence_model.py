@@ -117,6 +117,9 @@ def _scores(
     followed = np.zeros(count, np.bool_)
     for k in range(len(links)):
         followed[links[k, 0]] = links[k, 0] == 0 or came_from[links[k, 0]] >= 0
+    for i in range(count - 1, 0, -1):  # the way to a word may lead through links not asked for
+        if followed[i]:
+            followed[came_from[i]] = True
     states, words = np.empty((count, len(state)), np.float32), np.empty((count, width), np.float32)
     expected, own = np.zeros((count, cell[3].shape[1]), np.float32), np.zeros(count)
     for i in range(count):
